@@ -1,0 +1,89 @@
+"""The engine's public face: checks what is pushed, and routes it."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from numpy import ndarray
+from numpy.typing import ArrayLike
+
+from gaitstream.engine import layout
+from gaitstream.engine.samples import as_block
+from gaitstream.engine.walker import Walker
+from gaitstream.kernels.cycle import STATE_NAMES
+from gaitstream.messages import IMU_SITES, Message
+
+
+class Engine:
+    """Turns samples from worn sensors into gait messages, causally. Use it from one thread.
+
+    `sensors` names what is worn. `rate_hz` is their nominal rate, or a rate for each by name.
+    `affected_side` signs the symmetry indices. `per_sample=False` leaves out the `phase` and `angles`
+    messages, which makes blocks much faster.
+    """
+
+    def __init__(
+        self,
+        sensors: Iterable[str],
+        rate_hz: float | Mapping[str, float] = 100.0,
+        *,
+        affected_side: str | None = None,
+        per_sample: bool = True,
+    ) -> None:
+        self._sensors = layout.checked_sensors(sensors)
+        rates = layout.checked_rates(self._sensors, rate_hz)
+        self._walker = Walker(rates, layout.checked_side(affected_side), per_sample)
+        self._imu_trackers = {name: each for name, each in self._walker.trackers.items() if name in IMU_SITES}
+
+    def push(self, sensor: str, t: ArrayLike, acc: ArrayLike, gyr: ArrayLike) -> list[Message]:
+        """Take one IMU sample or a block: m/s^2 with gravity and rad/s, in the sensor's own axes."""
+        # The live path, written out flat: each Python call here would cost a tenth of the whole.
+        a: Any = acc
+        g: Any = gyr
+        if not isinstance(t, float):
+            return self._push_block(sensor, t, acc, gyr)
+        now = float(t)
+        try:
+            tracker = self._imu_trackers[sensor]
+            ax, ay, az = a.tolist() if type(a) is ndarray else a
+            gx, gy, gz = g.tolist() if type(g) is ndarray else g
+            outcome = tracker.step(tracker.state, now, ax, ay, az, gx, gy, gz)
+        except (KeyError, TypeError, ValueError):
+            return self._push_block(sensor, t, acc, gyr)
+        news, state, phase, stride_hz, next_ic, next_tc = outcome
+        if news or not tracker.plain:
+            out: list[Message] = []
+            self._walker.follow(out, tracker, now, outcome)
+            return out
+        known = phase == phase
+        return [
+            {
+                "kind": "phase",
+                "t": now,
+                "side": tracker.side,
+                "source": tracker.source,
+                "phase": phase if known else None,
+                "stride_hz": stride_hz if known else None,
+                "state": STATE_NAMES[state],
+                "next_ic": next_ic if known else None,
+                "next_tc": next_tc if next_tc == next_tc else None,
+            }
+        ]
+
+    def _push_block(self, sensor: str, t: ArrayLike, acc: ArrayLike, gyr: ArrayLike) -> list[Message]:
+        self._require(sensor, IMU_SITES)
+        times, accs, gyrs = as_block(sensor, t, 3, acc=acc, gyr=gyr)
+        return self._walker.take_imu_block(sensor, times, accs, gyrs)
+
+    def advance(self, t: float) -> list[Message]:
+        """Say that time has reached `t`, so that a sensor that has gone silent is noticed."""
+        return self._walker.advance(float(t))
+
+    def flush(self) -> list[Message]:
+        """Say that the data has ended. Returns the strides that were still waiting for their length."""
+        return self._walker.flush()
+
+    def _require(self, sensor: str, fitting: Iterable[str]) -> None:
+        if sensor not in self._sensors:
+            raise ValueError(f"This engine has no sensor {sensor!r}; it was made for {', '.join(self._sensors)}.")
+        if sensor not in fitting:
+            raise ValueError(f"{sensor} is not an IMU; use push_angles or push_range for it.")

@@ -1,0 +1,54 @@
+"""Each sensor's health, and the words for what is wrong with it."""
+
+from dataclasses import dataclass
+
+from gaitstream.kernels import screening
+from gaitstream.messages import Message
+
+SILENT_AFTER_S = 0.15  # longer than a wireless link's stalls
+SILENT_AFTER_PERIODS = 5
+
+_WARNINGS = {
+    screening.GYR_IN_DEGREES: (
+        "gyr_units",
+        "The gyroscope of {sensor} turns faster than a leg can, so it is likely in degrees per second; "
+        "give it in rad/s.",
+    ),
+    screening.ACC_IN_G: (
+        "acc_units",
+        "The accelerometer of {sensor} reads about 1, so it is likely in g; give it in m/s^2.",
+    ),
+    screening.ACC_SCALE: (
+        "acc_scale",
+        "The accelerometer of {sensor} does not show gravity of about 9.8; give it in m/s^2 with gravity "
+        "left in, not in mg or raw counts, and check that acc and gyr are not swapped.",
+    ),
+    screening.FROZEN: ("frozen", "{sensor} keeps repeating one sample; check the sensor and its link."),
+}
+
+
+@dataclass
+class Health:
+    sensor: str
+    rate_hz: float
+    heard: bool = False
+    silent: bool = False
+    problems: int = 0
+
+    @property
+    def patience_s(self) -> float:
+        return max(SILENT_AFTER_S, SILENT_AFTER_PERIODS / self.rate_hz)
+
+    @property
+    def word(self) -> str:
+        if self.problems & screening.UNUSABLE:
+            return "faulty"
+        return "silent" if self.silent else "ok" if self.heard else "waiting"
+
+    def describe(self) -> Message:
+        warnings = [
+            {"code": code, "text": text.format(sensor=self.sensor)}
+            for bit, (code, text) in _WARNINGS.items()
+            if self.problems & bit
+        ]
+        return {"health": self.word, "warnings": warnings}

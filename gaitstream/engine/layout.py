@@ -1,0 +1,46 @@
+"""Checks what the engine is asked to work with."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from numbers import Real
+
+from gaitstream.engine.trackers import KERNELS
+from gaitstream.messages import SENSORS, SIDES
+
+SLOWEST_HZ, FASTEST_HZ = 40.0, 2000.0
+SLOWEST_RANGE_HZ = 5.0  # too slow to time contacts, but a stock module gives no more than 10
+
+
+def checked_sensors(sensors: Iterable[str]) -> list[str]:
+    if isinstance(sensors, str):
+        raise ValueError(f"sensors must be a list of names, such as [{sensors!r}].")
+    names = list(sensors)
+    for name in names:
+        if name not in SENSORS:
+            close = difflib.get_close_matches(str(name), SENSORS, 1)
+            advice = f"did you mean {close[0]!r}?" if close else f"use one of {', '.join(SENSORS)}."
+            raise ValueError(f"There is no sensor called {name!r}; {advice}")
+        if names.count(name) > 1:
+            raise ValueError(f"The sensor {name!r} is listed twice; name each site once.")
+    if not any(name.partition("_")[2] in KERNELS for name in names):
+        raise ValueError(
+            f"No gait can be told from {', '.join(names) or 'no sensors'}; add an IMU on left_foot or right_foot."
+        )
+    return names
+
+
+def checked_rates(sensors: list[str], rate_hz: float | Mapping[str, float]) -> dict[str, float]:
+    rates = {}
+    for sensor in sensors:
+        rate = rate_hz.get(sensor) if isinstance(rate_hz, Mapping) else rate_hz
+        slowest = SLOWEST_RANGE_HZ if sensor == "range" else SLOWEST_HZ
+        if not isinstance(rate, Real) or not slowest <= float(rate) <= FASTEST_HZ:
+            raise ValueError(f"The rate of {sensor} must be from {slowest:g} to {FASTEST_HZ:g} Hz, not {rate!r}.")
+        rates[sensor] = float(rate)
+    return rates
+
+
+def checked_side(side: str | None) -> str | None:
+    if side is not None and side not in SIDES:
+        raise ValueError(f"affected_side must be 'left', 'right' or None, not {side!r}.")
+    return side

@@ -1,0 +1,102 @@
+"""Chooses which of a leg's trackers speaks for it, and hands over without a jump."""
+
+import math
+
+from gaitstream.engine.health import Health
+from gaitstream.engine.leg import Leg
+from gaitstream.engine.trackers import Tracker, known
+from gaitstream.kernels import cycle
+from gaitstream.messages import Message
+
+CATCH_UP_S = 0.35  # a contact that fell into the wait for a dying sensor is still told
+BLEND_PER_STRIDE = 0.4  # how fast the difference between two sources' phases is made up
+
+
+class Lead:
+    def __init__(self, leg: Leg, trackers: list[Tracker], health: dict[str, Health]) -> None:
+        self.leg = leg
+        self.trackers = trackers  # best first
+        self.tracker: Tracker | None = None
+        self.source: str | None = None  # "inferred" where no tracker leads and the other leg stands in
+        self._health = health
+        self._shown: Message | None = None  # the latest phase message
+        self._phase_source: str | None = None
+        self._offset = 0.0
+
+    def choose(self, out: list[Message], t: float) -> None:
+        """Let the best tracker that knows enough lead."""
+        live = [each for each in self.trackers if self._health[each.sensor].word == "ok"]
+        best = max(live, key=self._claim, default=None)
+        if best is self.tracker:
+            return
+        previous, self.tracker = self.tracker, best
+        self.source = best and best.source
+        if best is None or not best.tracking:
+            if previous is not None:
+                self.leg.note_break(out)
+            return
+        missed = sorted((best.time_of(code), cycle.EVENT_NAMES[code]) for code in (cycle.IC, cycle.TC))
+        for t_event, name in missed:
+            if t - t_event < CATCH_UP_S:
+                self.leg.tell(out, name, t_event, best.source, best.strike_angle_deg)
+
+    def _claim(self, tracker: Tracker) -> int:
+        if tracker is self.tracker and tracker.tracking:
+            return 2  # a lesser source never ousts one that is following the leg
+        return 2 if tracker.has_phase or (tracker.tracking and not self._phase_is_known()) else tracker.tracking
+
+    def _phase_is_known(self) -> bool:
+        return self.tracker is not None and self.tracker.has_phase
+
+    def pass_on(self, out: list[Message], tracker: Tracker, news: int) -> None:
+        """Publish the news of the leading tracker."""
+        if news & cycle.DATA_BROKEN:
+            self.leg.note_break(out)
+        elif news & cycle.TRACK_LOST:
+            self.leg.flag("doubtful_rest")
+        closes_last = news & (1 << cycle.IC)
+        if news & cycle.STRIDE_CLOSED and not closes_last:
+            self.leg.close_stride(out, tracker)
+        for name, t in tracker.events(news):
+            self.leg.tell(out, name, t, tracker.source, tracker.strike_angle_deg)
+        if news & cycle.STRIDE_CLOSED and closes_last:
+            self.leg.close_stride(out, tracker)
+
+    def phase_message(self, t: float, outcome: cycle.Outcome) -> Message:
+        _, state, phase, stride_hz, next_ic, next_tc = outcome
+        self._shown = {
+            "kind": "phase",
+            "t": t,
+            "side": self.leg.side,
+            "source": self.source,
+            "phase": known(self._blend(t, phase, stride_hz)),
+            "stride_hz": known(stride_hz),
+            "state": cycle.STATE_NAMES[state],
+            "next_ic": known(next_ic),
+            "next_tc": known(next_tc),
+        }
+        return self._shown.copy()
+
+    def unknown_phase(self, t: float) -> Message:
+        return self.phase_message(t, (0, cycle.UNKNOWN, math.nan, math.nan, math.nan, math.nan))
+
+    def _blend(self, t: float, phase: float, stride_hz: float) -> float:
+        last, changed = self._shown, self.source != self._phase_source
+        self._phase_source = self.source
+        if last is None or last["phase"] is None or math.isnan(phase):
+            self._offset = 0.0
+            return phase
+        cycles = max(t - last["t"], 0.0) * stride_hz
+        if changed and cycles < 0.5:
+            self._offset = (last["phase"] + cycles - phase + 0.5) % 1.0 - 0.5
+        elif self._offset:
+            # Slower than the phase ever rises, so that it doesn't run backwards.
+            rise = (phase + self._offset - last["phase"] + 0.5) % 1.0 - 0.5
+            allowed = min(BLEND_PER_STRIDE * cycles, max(rise, 0.0) / 2 if self._offset > 0 else math.inf)
+            self._offset -= math.copysign(min(abs(self._offset), allowed), self._offset)
+        return (phase + self._offset) % 1.0
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the leading tracker's phase can go out as it is, with nothing to keep an eye on."""
+        return len(self.trackers) == 1 and self.tracker is not None and not self._offset

@@ -1,0 +1,115 @@
+"""A tracker: the kernel that follows one leg from one sensor, and its state."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gaitstream.kernels import cycle
+from gaitstream.kernels.compiling import Entry
+from gaitstream.kernels.foot import tracker as foot
+from gaitstream.kernels.foot.state import FOOT
+
+
+@dataclass(frozen=True)
+class Kernels:
+    state: np.dtype  # with a field `cycle`
+    start: Entry  # (state, rate_hz)
+    step: Entry  # (state, t, the sample's numbers) -> Outcome
+    run: Entry | None = None  # the same over a block
+
+    def entries(self) -> list[Entry]:
+        return [each for each in (self.start, self.step, self.run) if each is not None]
+
+
+# Best source first.
+KERNELS = {
+    "foot": Kernels(FOOT, foot.start, foot.step, foot.run),
+}
+
+
+def _entries() -> list[Entry]:
+    return [each for kernels in KERNELS.values() for each in kernels.entries()]
+
+
+def kernels_cached() -> bool:
+    """Whether `warm_up` will be quick."""
+    return all(each.is_cached() for each in _entries())
+
+
+def warm_up() -> None:
+    """Compile or load every kernel. An `Engine` does this for those it needs when it is made."""
+    for each in _entries():
+        each.load()
+
+
+class Tracker:
+    def __init__(self, sensor: str, side: str, source: str, rate_hz: float) -> None:
+        kernels = KERNELS[source]
+        self.sensor, self.side, self.source = sensor, side, source
+        self.state = np.zeros(1, kernels.state)
+        kernels.start.load()(self.state, rate_hz)
+        self.step: Callable[..., cycle.Outcome] = kernels.step.load()
+        self.run: Callable[..., tuple[int, cycle.Outcome]] | None = kernels.run and kernels.run.load()
+        self.plain = False  # a sample without news needs only its phase message
+        # Views into the state, made once: looking a field up by name is slow.
+        shared = self.state["cycle"]
+        self._t_event = shared["t_event"][0]
+        self._state = shared["state"]
+        self._phase = shared["phase"]["shown"]
+        self._strike_angle = shared["strike_angle_deg"]
+        self._closed = shared["closed"]
+        self._closed_flags = shared["closed_flags"]
+        self._problems = shared["problems"]
+        self._t = self.state["screen"]["timeline"]["t"]
+
+    @property
+    def t(self) -> float:
+        """The time of the last sample that was of use."""
+        return float(self._t.item())
+
+    @property
+    def tracking(self) -> bool:
+        return bool(self._state.item() != cycle.UNKNOWN)
+
+    @property
+    def has_phase(self) -> bool:
+        return not math.isnan(self._phase.item())
+
+    @property
+    def problems(self) -> int:
+        return int(self._problems.item())
+
+    @property
+    def strike_angle_deg(self) -> float | None:
+        return known(self._strike_angle.item())
+
+    def time_of(self, event: int) -> float:
+        return float(self._t_event.item(event))
+
+    def events(self, news: int) -> Iterator[tuple[str, float]]:
+        """The events in `news`, as (name, t), oldest first."""
+        found = [(self.time_of(code), code) for code in range(len(cycle.EVENT_NAMES)) if news >> code & 1]
+        return ((cycle.EVENT_NAMES[code], t) for t, code in sorted(found))
+
+    def measures(self) -> dict[str, float]:
+        """What was measured of the stride just closed, by stride field."""
+        values = zip(cycle.MEASURES.names or (), self._closed.item(), strict=True)
+        return {name: value for name, value in values if not math.isnan(value)}
+
+    def flags(self) -> list[str]:
+        bits = self._closed_flags.item()
+        return [name for bit, name in enumerate(cycle.FLAG_NAMES) if bits >> bit & 1]
+
+    def curves(self) -> Any:
+        """The foot's trajectory over the stride just closed, as a record of arrays, or None."""
+        if self.source != "foot":
+            return None
+        path = self.state["path"]
+        return path["curves"][0] if path["traced"].item() else None
+
+
+def known(value: float) -> float | None:
+    return None if math.isnan(value) else value

@@ -1,0 +1,1 @@
+"""Causal per-sample numba code over preallocated state."""

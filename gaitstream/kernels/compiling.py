@@ -1,0 +1,105 @@
+"""How kernels are declared, compiled and cached."""
+
+import functools
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+State = Any  # a numpy record, whose fields numba exposes as attributes
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+FLOAT = numba.float64
+INT = numba.int64
+COLUMN = numba.types.Array(FLOAT, 1, "C", readonly=True)
+ROWS = numba.types.Array(FLOAT, 2, "C", readonly=True)
+
+# Without the runtime a kernel that allocates does not compile.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def record(**fields: Any) -> np.dtype:
+    """The layout of a piece of kernel state. A field is a type, a record, or (type, shape)."""
+    return np.dtype(list(fields.items()), align=True)
+
+
+def kernel(function: Function) -> Function:
+    """Declare a function that only other kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+class Entry:
+    """A kernel that Python calls, compiled for one signature so that nothing compiles mid-walk.
+
+    Its first argument is an array of one `state` record.
+    """
+
+    def __init__(self, function: Callable[..., Any], state: np.dtype, arguments: tuple[Any, ...]) -> None:
+        self._function = function
+        self._signature = (numba.from_dtype(state)[::1], *arguments)
+        self._dispatcher: Any = None
+
+    def _stamp(self) -> Path | None:
+        folder = _cache_folder()
+        return folder and folder / f"{self._function.__module__}.{self._function.__name__}.done"
+
+    def is_cached(self) -> bool:
+        stamp = self._stamp()
+        return self._dispatcher is not None or (stamp is not None and stamp.exists())
+
+    def load(self) -> Callable[..., Any]:
+        """The compiled function, without numba's type dispatch: arrays must match the signature."""
+        if self._dispatcher is None:
+            stamp = self._stamp()
+            usual_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+            numba.config.CACHE_DIR = str(_cache_folder() or "")  # type: ignore[attr-defined]
+            try:
+                dispatcher = numba.njit(cache=stamp is not None, **_OPTIONS)(self._function)
+            finally:
+                numba.config.CACHE_DIR = usual_folder  # type: ignore[attr-defined]
+            dispatcher.compile(self._signature)
+            self._dispatcher = dispatcher
+            if stamp is not None:
+                stamp.touch()
+        return cast(Callable[..., Any], self._dispatcher.overloads[self._signature].entry_point)
+
+
+def entry(state: np.dtype, *arguments: Any) -> Callable[[Callable[..., Any]], Entry]:
+    """Declare an `Entry`, given the numba types of the arguments after the state."""
+    return lambda function: Entry(function, state, arguments)
+
+
+@functools.cache
+def _cache_folder() -> Path | None:
+    """A writable folder named after all kernel sources, or None where there is none.
+
+    numba only notices a change in a kernel's own file, not in those that it calls.
+    """
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version} {__file__}".encode())
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(source.read_bytes())
+    for root in _cache_roots():
+        folder = root / f"kernels-{digest.hexdigest()[:16]}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+def _cache_roots() -> list[Path]:
+    # Never a shared temporary folder: another user could plant code there.
+    named = (os.environ.get(name) for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"))
+    roots = [Path(folder) / "gaitstream" for folder in named if folder]
+    home = Path(os.path.expanduser("~"))  # noqa: PTH111 (Path.home raises where there is no home)
+    if home.is_absolute() and home.is_dir():
+        roots.append(home / ".cache" / "gaitstream")
+    return [*roots, Path(__file__).parent / "__pycache__"]

@@ -1,0 +1,118 @@
+"""What every tracker has in common: the gait cycle it follows, and what it hands to the engine.
+
+A tracker's state has a field `cycle`. Its kernel calls `report`, `close_stride` and `lose_track` as
+things happen, and ends each sample with `outcome`.
+"""
+
+import math
+
+from gaitstream.kernels.compiling import State, kernel, record
+from gaitstream.kernels.phase import AT_TC, PHASE, advance_phase, begin_stride, forget_stride, pass_landmark
+
+EVENT_NAMES = ("ic", "ff", "ho", "tc", "msw")
+IC, FF, HO, TC, MSW = range(len(EVENT_NAMES))
+
+STATE_NAMES = ("unknown", "still", "stance", "swing")
+UNKNOWN, STILL, STANCE, SWING = range(len(STATE_NAMES))
+
+FLAG_NAMES = ("gap", "clipped", "doubtful_rest")
+GAP, CLIPPED, DOUBTFUL_REST = (1 << bit for bit in range(len(FLAG_NAMES)))
+
+# What a sample brought about, as bits. The lowest ones are the events, in the order of their codes.
+STRIDE_CLOSED, TRACK_LOST, DATA_BROKEN, PROBLEMS_CHANGED, SKIPPED = (1 << bit for bit in range(5, 10))
+
+# Named as in the stride message. NaN = not measured.
+MEASURES = record(
+    length_m=float,
+    strike_angle_deg=float,
+    toe_off_angle_deg=float,
+    peak_swing_rate_deg_s=float,
+    peak_shank_rate_deg_s=float,
+    max_lift_m=float,
+    lateral_excursion_m=float,
+    heading_change_deg=float,
+)
+
+CYCLE = record(
+    phase=PHASE,
+    state=int,
+    news=int,
+    t_event=(float, len(EVENT_NAMES)),  # the latest of each
+    seen=int,  # events since the last ic, as bits
+    strike_angle_deg=float,  # at the latest ic
+    flags=int,  # of the stride under way
+    closed_flags=int,
+    closed=MEASURES,  # of the stride that ended at the latest ic
+    problems=int,
+)
+
+Outcome = tuple[int, int, float, float, float, float]
+
+
+@kernel
+def start_cycle(cycle: State) -> None:
+    closed = cycle.closed
+    closed.length_m = closed.strike_angle_deg = closed.toe_off_angle_deg = math.nan
+    closed.peak_swing_rate_deg_s = closed.peak_shank_rate_deg_s = math.nan
+    closed.max_lift_m = closed.lateral_excursion_m = closed.heading_change_deg = math.nan
+    cycle.strike_angle_deg = math.nan
+    lose_track(cycle, False)
+    cycle.news = 0
+
+
+@kernel
+def lose_track(cycle: State, data_broken: bool) -> None:
+    """The tracker no longer knows where in the cycle the leg is."""
+    forget_stride(cycle.phase)
+    for event in range(len(EVENT_NAMES)):
+        cycle.t_event[event] = -math.inf
+    cycle.state = UNKNOWN
+    cycle.seen = 0
+    cycle.news |= TRACK_LOST | (DATA_BROKEN if data_broken else 0)
+
+
+@kernel
+def has_seen(cycle: State, event: int) -> bool:
+    return cycle.seen & (1 << event) != 0
+
+
+@kernel
+def report(cycle: State, event: int, t: float, now: float) -> None:
+    """`event` happened at `t`. Any but `ic` counts once a stride. `ic` and `tc` set the state."""
+    if event != IC and has_seen(cycle, event):
+        return
+    for earlier in range(len(EVENT_NAMES)):
+        t = max(t, cycle.t_event[earlier])  # a backdated event never jumps the queue
+    t = min(t, now)
+    if event == IC:
+        cycle.seen = 0
+        cycle.state = STANCE
+        begin_stride(cycle.phase, t, now)
+    elif event == TC:
+        cycle.state = SWING
+        pass_landmark(cycle.phase, AT_TC, t)
+    cycle.t_event[event] = t
+    cycle.seen |= 1 << event
+    cycle.news |= 1 << event
+
+
+@kernel
+def close_stride(cycle: State) -> None:
+    """`cycle.closed` is filled in for the stride that ended at the latest `ic`. Call before the next `tc`."""
+    cycle.closed_flags, cycle.flags = cycle.flags, 0
+    cycle.news |= STRIDE_CLOSED
+
+
+@kernel
+def outcome(cycle: State, t: float, problems: int, used: bool) -> Outcome:
+    """End a sample: (news, state, phase, stride_hz, next_ic, next_tc), with NaN for what isn't known."""
+    phase = cycle.phase
+    news, cycle.news = cycle.news, 0
+    if used:
+        advance_phase(phase, t)
+    else:
+        news |= SKIPPED
+    if problems != cycle.problems:
+        cycle.problems = problems
+        news |= PROBLEMS_CHANGED
+    return news, cycle.state, phase.shown, phase.stride_hz, phase.ic.shown, phase.tc.shown

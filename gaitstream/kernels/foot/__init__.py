@@ -1,0 +1,1 @@
+"""The tracker for an IMU on the foot."""

@@ -1,0 +1,171 @@
+"""When the foot leaves the ground and when it meets it, from its velocity and its pitch rate."""
+
+import math
+
+from gaitstream.kernels.compiling import State, kernel
+from gaitstream.kernels.cycle import HO, MSW, has_seen, report
+from gaitstream.kernels.foot.state import (
+    BRAKING,
+    FASTEST,
+    HALF_WAY,
+    HEEL_HIGH,
+    HEEL_LOW,
+    HEEL_STARTS,
+    MOST_OF_THE_WAY,
+    SLOWING,
+    TOES_TURN_UP,
+)
+from gaitstream.kernels.phase import pass_landmark
+from gaitstream.kernels.vectors import (
+    UP,
+    add,
+    cross,
+    crossing,
+    dot,
+    get,
+    get_quaternion,
+    level,
+    norm,
+    put,
+    rotate,
+    scale,
+    smoothing,
+    unit,
+)
+
+FOOT_LENGTH_M = 0.3  # no point of a foot is further from the edge that it rolls on
+SENSOR_HEIGHT_M = 0.1  # nor higher above it
+STEPPING_SPEED = 0.25  # m/s: above integration drift, below the slowest swing
+HEEL_RATE = 0.25  # rad/s: a loaded shoe rolls more slowly than this
+HEEL_RISEN = math.cos(math.radians(3.0))
+HEEL_LOW_COS = math.cos(math.radians(8.0))
+HEEL_HIGH_COS = math.cos(math.radians(18.0))
+PUSH_OFF_RATE = 0.7  # rad/s
+SHORTEST_SWING_S = 0.12
+SHORTEST_STEP_M = 0.04
+STOPS_WITHIN_S = 0.06
+IMPACT_JOLT = 2.0  # m/s^2
+
+
+@kernel
+def follow_movement(foot: State, dt: float) -> None:
+    """Resolve the foot's motion along the step it is making, which needs no knowledge of the mounting."""
+    nav, movement = foot.nav, foot.movement
+    velocity, acceleration = get(nav.velocity), get(nav.acceleration)
+    position = level(get(nav.position))
+    heading = unit(add(position, scale(level(velocity), 0.1)))
+    put(movement.heading, heading)
+    movement.travel = dot(position, heading)
+    movement.speed = dot(velocity, heading)
+    share = smoothing(dt, 0.015)
+    movement.push += (dot(acceleration, heading) - movement.push) * share
+    movement.lift += (acceleration[2] - movement.lift) * share
+    movement.jolt = (acceleration[2] - movement.lift) / (1.0 - min(share, 0.8)) ** 0.5
+    movement.last_pitch_rate = movement.pitch_rate
+    rate = rotate(get_quaternion(nav.attitude), get(nav.rate))
+    movement.pitch_rate = dot(rate, cross(heading, UP))
+
+
+@kernel
+def watch_heel(foot: State, t: float, dt: float) -> None:
+    """In stance: report `ho`, and pass the landmarks of the heel's rise."""
+    axes, push_off, phase = foot.axes, foot.push_off, foot.cycle.phase
+    rate = get(foot.nav.rate)
+    rising = dot(rate, cross(get(axes.up), get(axes.toes))) if axes.steps > 0 else -foot.movement.pitch_rate
+    if rising < HEEL_RATE + 0.5 * foot.rest.floor:
+        push_off.t_stirred = t
+        return
+    put(axes.rising, add(get(axes.rising), scale(rate, dt)))
+    tilt = rotate(get_quaternion(foot.nav.attitude), get(axes.up))[2]
+    if tilt < HEEL_RISEN and rising > 2.0 * HEEL_RATE:
+        pass_landmark(phase, HEEL_STARTS, t)
+        if foot.cycle.t_event[0] > t - 4.0:
+            report(foot.cycle, HO, push_off.t_stirred, t)
+    if tilt < HEEL_LOW_COS:
+        pass_landmark(phase, HEEL_LOW, t)
+    if tilt < HEEL_HIGH_COS:
+        pass_landmark(phase, HEEL_HIGH, t)
+
+
+@kernel
+def time_of_lift(foot: State, t: float, dt: float) -> float:
+    """In stance: when the foot left the ground, or NaN."""
+    movement, push_off = foot.movement, foot.push_off
+    rate = -movement.pitch_rate
+    turning = norm(get(foot.nav.rate))
+    if movement.speed < 0.1:
+        push_off.peak_rate = 0.0
+    push_off.peak_rate = max(push_off.peak_rate, rate)
+    half = 0.5 * push_off.peak_rate
+    # While the toes are on the ground the foot turns over them ever faster. Released, the turn collapses.
+    if push_off.peak_rate > PUSH_OFF_RATE and rate < half:
+        if movement.speed > STEPPING_SPEED + SENSOR_HEIGHT_M * turning:
+            return crossing(t, dt, -movement.last_pitch_rate - half, rate - half)
+    # Without a push-off: it moves faster than any rolling on the ground explains.
+    elif movement.speed > STEPPING_SPEED + FOOT_LENGTH_M * turning:
+        return t
+    return math.nan
+
+
+@kernel
+def begin_swing(foot: State) -> None:
+    swing = foot.swing
+    swing.peak_speed = swing.peak_rate = swing.hardest_braking = swing.roughness = 0.0
+    swing.t_reversed = math.nan
+
+
+@kernel
+def watch_swing(foot: State, t: float, dt: float) -> None:
+    """In swing: keep its peaks, report `msw`, and pass its landmarks."""
+    movement, swing, phase = foot.movement, foot.swing, foot.cycle.phase
+    if movement.speed > swing.peak_speed:
+        swing.peak_speed, swing.t_peak_speed = movement.speed, t
+        swing.hardest_braking = 0.0
+    swing.peak_rate = max(swing.peak_rate, movement.pitch_rate)
+    swing.hardest_braking = max(swing.hardest_braking, -movement.push)
+    if movement.pitch_rate > 0.0:
+        swing.t_reversed = math.nan
+        pass_landmark(phase, TOES_TURN_UP, t)
+    elif movement.last_pitch_rate > 0.0:
+        swing.t_reversed = crossing(t, dt, movement.last_pitch_rate, movement.pitch_rate)
+    if movement.travel > 0.5 * foot.habit.length:
+        pass_landmark(phase, HALF_WAY, t)
+    if movement.travel > 0.75 * foot.habit.length:
+        pass_landmark(phase, MOST_OF_THE_WAY, t)
+    share = movement.speed / swing.peak_speed
+    # The speed also dips just after the toes leave, which is not mid-swing.
+    if share < 0.95 and movement.travel > max(0.3 * foot.habit.length, 0.12 * swing.peak_speed):
+        if not has_seen(foot.cycle, MSW):
+            pass_landmark(phase, FASTEST, t)
+        report(foot.cycle, MSW, swing.t_peak_speed, t)
+        if share < 0.8:
+            pass_landmark(phase, SLOWING, t)
+        if share < 0.6:
+            pass_landmark(phase, BRAKING, t)
+
+
+@kernel
+def time_of_contact(foot: State, t: float, dt: float, t_lift: float) -> float:
+    """In swing: when the foot met the ground, or NaN."""
+    movement, swing = foot.movement, foot.swing
+    roughness = swing.roughness
+    swing.roughness += (abs(movement.jolt) - roughness) * smoothing(dt, 0.08)
+    if t - t_lift < SHORTEST_SWING_S or movement.travel < SHORTEST_STEP_M:
+        return math.nan
+    drift = min(foot.habit.drift, 0.4 * swing.peak_speed)
+    speed = movement.speed - drift
+    share = speed / (swing.peak_speed - drift)
+    quiet_s = foot.rest.quiet_s
+    if quiet_s > (0.1 if share < 0.5 else 0.3):
+        return t - quiet_s
+    if share > 0.55:
+        return math.nan  # a scuff at full speed is no landing
+    # The ground stops the descent.
+    if movement.jolt > max(IMPACT_JOLT, 2.5 * roughness):
+        return t - 0.5 * dt
+    # The toes have stopped rising, and the foot is all but stopped.
+    if not math.isnan(swing.t_reversed) and speed < -movement.push * STOPS_WITHIN_S:
+        return max(swing.t_reversed, t - dt)
+    if share < 0.1:
+        return t
+    return math.nan

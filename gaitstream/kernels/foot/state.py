@@ -1,0 +1,73 @@
+"""All that the foot tracker remembers."""
+
+from gaitstream.kernels.compiling import record
+from gaitstream.kernels.cycle import CYCLE
+from gaitstream.kernels.foot.axes import AXES
+from gaitstream.kernels.foot.rest import REST
+from gaitstream.kernels.foot.trajectory import TRAJECTORY
+from gaitstream.kernels.phase import FIRST_FREE_LANDMARK
+from gaitstream.kernels.screening import IMU_SCREEN
+from gaitstream.kernels.strapdown import STRAPDOWN
+from gaitstream.kernels.vectors import QUATERNION, VECTOR
+
+# Stages. SEEKING: waiting for a rest to start from. LANDING: from ic until the step is measured.
+SEEKING, STANDING, SWINGING, LANDING = range(4)
+
+# Landmarks for the phase.
+(HEEL_STARTS, HEEL_LOW, HEEL_HIGH, TOES_TURN_UP, HALF_WAY, FASTEST, SLOWING, BRAKING, MOST_OF_THE_WAY) = range(
+    FIRST_FREE_LANDMARK, FIRST_FREE_LANDMARK + 9
+)
+
+# The foot's movement along the step that it is making.
+MOVEMENT = record(
+    heading=VECTOR,  # world frame, level, of length one
+    travel=float,
+    speed=float,
+    push=float,  # acceleration, smoothed
+    lift=float,  # the same, upward
+    jolt=float,  # upward acceleration that the smoothing has not caught up with
+    pitch_rate=float,  # toes up positive
+    last_pitch_rate=float,
+)
+
+PUSH_OFF = record(
+    t_stirred=float,  # when the heel's rise began
+    peak_rate=float,
+    t_free=float,  # when the foot seemed to leave the ground; NaN = it hasn't
+    angle=float,  # the pitch then
+)
+
+SWING = record(
+    peak_speed=float,
+    t_peak_speed=float,
+    peak_rate=float,
+    hardest_braking=float,
+    roughness=float,  # the recent size of the jolt
+    t_reversed=float,  # when the toes stopped rising; NaN = they haven't
+)
+
+HABIT = record(
+    length=float,
+    drift=float,  # the speed that integration usually still shows after landing
+)
+
+FOOT = record(
+    cycle=CYCLE,
+    screen=IMU_SCREEN,
+    nav=STRAPDOWN,
+    rest=REST,
+    axes=AXES,
+    movement=MOVEMENT,
+    push_off=PUSH_OFF,
+    swing=SWING,
+    habit=HABIT,
+    stage=int,
+    resting=QUATERNION,  # the attitude at the last rest
+    departed=QUATERNION,  # the attitude at the rest that this step began from
+    t_rest=float,  # the last moment at rest
+    rested_s=float,  # since the last ic
+    t_last_ic=float,  # the one before the latest
+    residual=float,  # the velocity error found at this rest
+    clipped_s=float,
+    path=TRAJECTORY,
+)

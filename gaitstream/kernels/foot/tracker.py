@@ -1,0 +1,279 @@
+"""The foot tracker: from rest, through lift and contact, to the next rest."""
+
+import math
+
+from gaitstream.kernels.compiling import COLUMN, FLOAT, INT, ROWS, State, entry, kernel
+from gaitstream.kernels.cycle import (
+    CLIPPED,
+    DOUBTFUL_REST,
+    FF,
+    GAP,
+    HO,
+    IC,
+    STANCE,
+    STILL,
+    TC,
+    UNKNOWN,
+    Outcome,
+    close_stride,
+    lose_track,
+    outcome,
+    report,
+    start_cycle,
+)
+from gaitstream.kernels.foot import contacts
+from gaitstream.kernels.foot.axes import begin_rise, learn_sole, learn_toes, pitch_of, roll_and_yaw_of, toe_axis
+from gaitstream.kernels.foot.rest import end_stance, quiet_limit, restart_rest, watch_rest
+from gaitstream.kernels.foot.state import FOOT, LANDING, SEEKING, STANDING, SWINGING
+from gaitstream.kernels.foot.trajectory import POINTS, begin_step, move_origin, remember_pose, remove_drift, trace
+from gaitstream.kernels.screening import RESTART, SKIP, screen_imu, start_timeline
+from gaitstream.kernels.strapdown import align, anchor, correct, integrate, learn_bias_from_tilt, start_strapdown
+from gaitstream.kernels.vectors import (
+    UP,
+    Vector,
+    add,
+    cross,
+    dot,
+    get,
+    get_quaternion,
+    level,
+    norm,
+    put,
+    put_quaternion,
+    rotate,
+    scale,
+    unit,
+    unrotate,
+)
+
+LONGEST_SWING_S = 2.0
+LONGEST_UNREST_S = 1.5  # on the ground
+MEASURED_AFTER_S = 0.1  # of rest
+USUAL_SENSOR_HEIGHT_M = 0.06
+HARMLESS_GAP_S = 0.055
+HARMLESS_CLIPPING_S = 0.025
+
+
+@entry(FOOT, FLOAT)
+def start(states: State, rate_hz: float) -> None:
+    foot = states[0]
+    start_cycle(foot.cycle)
+    start_timeline(foot.screen.timeline, rate_hz)
+    start_strapdown(foot.nav)
+
+
+@entry(FOOT, *[FLOAT] * 7)
+def step(states: State, t: float, ax: float, ay: float, az: float, gx: float, gy: float, gz: float) -> Outcome:
+    return _step(states[0], t, (ax, ay, az), (gx, gy, gz))
+
+
+@entry(FOOT, COLUMN, ROWS, ROWS, INT)
+def run(states: State, t: State, acc: State, gyr: State, first: int) -> tuple[int, Outcome]:
+    """Step from sample `first` until one brings news, or to the last. Returns its index and outcome."""
+    i = first
+    while True:
+        result = _step(states[0], t[i], (acc[i, 0], acc[i, 1], acc[i, 2]), (gyr[i, 0], gyr[i, 1], gyr[i, 2]))
+        if result[0] != 0 or i == len(t) - 1:
+            return i, result
+        i += 1
+
+
+@kernel
+def _step(foot: State, t: float, acc: Vector, gyr: Vector) -> Outcome:
+    screen = foot.screen
+    verdict = screen_imu(screen, t, acc, gyr)
+    if verdict == RESTART:
+        _seek(foot, True)
+        restart_rest(foot.rest, acc, gyr)
+    elif verdict != SKIP:
+        dt = screen.timeline.dt
+        watch_rest(foot.rest, foot.nav, t, dt, acc, gyr)
+        if foot.stage == SEEKING:
+            _look_for_rest(foot, t, gyr)
+        else:
+            integrate(foot.nav, dt, acc, gyr)
+            _note_damage(foot, dt)
+            if foot.stage == SWINGING:
+                _swing(foot, t, dt)
+            elif foot.stage == LANDING:
+                _land(foot, t, dt)
+            else:
+                _stand(foot, t, dt)
+            remember_pose(foot.path, foot.nav, t)
+    return outcome(foot.cycle, t, screen.problems, verdict != SKIP)
+
+
+@kernel
+def _seek(foot: State, data_broken: bool) -> None:
+    foot.stage = SEEKING
+    lose_track(foot.cycle, data_broken)
+
+
+@kernel
+def _look_for_rest(foot: State, t: float, gyr: Vector) -> None:
+    # A foot can be quiet for a moment in the air or on a pedal, but not just after a landing.
+    rest = foot.rest
+    if rest.quiet_s < (0.04 if t - rest.t_shock < 0.35 else 0.2):
+        return
+    align(foot.nav, get(rest.mean_acc), gyr, 0.05)
+    foot.path.count = 0
+    foot.cycle.flags = 0
+    foot.cycle.state = UNKNOWN
+    foot.t_rest = t
+    rest.least = math.inf
+    _begin_standing(foot, t)
+
+
+@kernel
+def _begin_standing(foot: State, t: float) -> None:
+    attitude = get_quaternion(foot.nav.attitude)
+    foot.stage = STANDING
+    learn_sole(foot.axes, attitude)
+    anchor(foot.nav)
+    begin_step(foot.path)
+    begin_rise(foot.axes)
+    put_quaternion(foot.resting, attitude)
+    put_quaternion(foot.departed, attitude)
+    foot.push_off.peak_rate = 0.0
+    foot.push_off.t_stirred = t
+    foot.clipped_s = 0.0
+
+
+@kernel
+def _note_damage(foot: State, dt: float) -> None:
+    if dt > HARMLESS_GAP_S:
+        foot.cycle.flags |= GAP
+    if foot.screen.clipped:
+        foot.clipped_s += dt
+        if foot.clipped_s > HARMLESS_CLIPPING_S:
+            foot.cycle.flags |= CLIPPED
+
+
+@kernel
+def _hold_to_ground(foot: State, dt: float, slack: float) -> Vector:
+    """Tell the integrator that the sole does not slide, give or take `slack` m/s. It may still roll."""
+    nav = foot.nav
+    rate = rotate(get_quaternion(nav.attitude), get(nav.rate))
+    rolling = scale(cross(rate, UP), USUAL_SENSOR_HEIGHT_M)
+    doubt = 0.005**2 + slack**2 + (0.05 * foot.rest.motion) ** 2
+    return correct(nav, rolling, doubt * 0.05 / dt)  # these errors last about 50 ms, whatever the rate
+
+
+@kernel
+def _stand(foot: State, t: float, dt: float) -> None:
+    cycle, rest = foot.cycle, foot.rest
+    attitude = get_quaternion(foot.nav.attitude)
+    contacts.follow_movement(foot, dt)
+    if rest.quiet_s > 0.0 and foot.movement.speed < 0.15:
+        _hold_to_ground(foot, dt, 0.0)
+        foot.t_rest = t
+        put_quaternion(foot.resting, attitude)
+        if rest.quiet_s > 0.3 and _has_stopped(foot, t):
+            cycle.state = STILL
+            cycle.flags = 0
+            _begin_standing(foot, t)
+    elif t - foot.t_rest > LONGEST_UNREST_S or rest.quiet_s > 0.3:
+        _hold_to_ground(foot, dt, 0.1)  # fidgeting must not let the velocity drift into a step
+    contacts.watch_heel(foot, t, dt)
+    t_lift = contacts.time_of_lift(foot, t, dt)
+    if not math.isnan(t_lift):
+        toes = toe_axis(foot.axes, get_quaternion(foot.resting), get(foot.movement.heading))
+        foot.push_off.angle = pitch_of(attitude, toes, get(foot.axes.up))
+        if foot.push_off.t_stirred < t - 0.05:
+            report(cycle, HO, foot.push_off.t_stirred, t)
+        report(cycle, TC, t_lift, t)
+        end_stance(rest, foot.nav, get(foot.axes.up))
+        contacts.begin_swing(foot)
+        foot.stage = SWINGING
+
+
+@kernel
+def _has_stopped(foot: State, t: float) -> bool:
+    phase = foot.cycle.phase
+    if math.isnan(phase.value):
+        return t - foot.cycle.t_event[IC] > 3.0
+    return math.isnan(phase.shown)
+
+
+@kernel
+def _swing(foot: State, t: float, dt: float) -> None:
+    cycle = foot.cycle
+    contacts.follow_movement(foot, dt)
+    contacts.watch_swing(foot, t, dt)
+    t_contact = contacts.time_of_contact(foot, t, dt, cycle.t_event[TC])
+    if not math.isnan(t_contact):
+        toes = toe_axis(foot.axes, get_quaternion(foot.resting), get(foot.movement.heading))
+        pitch = pitch_of(get_quaternion(foot.nav.attitude), toes, get(foot.axes.up))
+        cycle.strike_angle_deg = math.degrees(pitch - foot.movement.pitch_rate * min(t - t_contact, dt))
+        foot.t_last_ic = cycle.t_event[IC]
+        report(cycle, IC, t_contact, t)
+        foot.stage = LANDING
+        foot.rested_s = 0.0
+        foot.rest.least = math.inf
+    elif t - cycle.t_event[TC] > LONGEST_SWING_S:
+        _seek(foot, False)
+
+
+@kernel
+def _land(foot: State, t: float, dt: float) -> None:
+    cycle, rest, path = foot.cycle, foot.rest, foot.path
+    since = t - cycle.t_event[IC]
+    # A foot that is never still has to be taken at its quietest.
+    patience = 1.0 + max(since - 0.15, 0.0) / 0.2 if foot.rested_s < 0.03 else 1.0
+    if rest.motion < quiet_limit(rest) * patience and since > 0.04:
+        if foot.rested_s == 0.0:
+            path.t_rested = t
+            foot.residual = norm(level(get(foot.nav.velocity)))
+            drift = dot(get(foot.nav.velocity), get(foot.movement.heading))
+            foot.habit.drift += 0.3 * (min(max(drift, -0.3), 1.0) - foot.habit.drift)
+        foot.rested_s += dt
+        foot.t_rest = t
+        put(path.corrected, add(get(path.corrected), _hold_to_ground(foot, dt, 0.0)))
+        if rest.quiet_s > 0.0:
+            report(cycle, FF, t, t)
+    if rest.quiet_s > MEASURED_AFTER_S or (foot.rested_s > 0.0 and since > 0.25 and rest.motion > rest.least + 1.0):
+        _measure(foot, t)
+    elif since > LONGEST_UNREST_S:
+        _measure(foot, t)
+        foot.stage = SEEKING
+
+
+@kernel
+def _measure(foot: State, t: float) -> None:
+    """The foot has rested: close the stride that ended at its contact."""
+    cycle, nav, axes, path = foot.cycle, foot.nav, foot.axes, foot.path
+    closed = cycle.closed
+    travel = get(nav.position)
+    length = norm(level(travel))
+    if foot.rested_s < 0.03 or foot.rest.least > 1.5 or foot.residual > 1.5:
+        cycle.flags |= DOUBTFUL_REST
+    trusted = cycle.flags == 0
+    departed = get_quaternion(foot.departed)
+    if trusted:
+        learn_toes(axes, unrotate(departed, level(travel)))
+        foot.habit.length += (length - foot.habit.length) * (0.4 if foot.habit.length > 0.0 else 1.0)
+    learn_bias_from_tilt(nav, trusted)
+    heading = unit(level(travel))
+    toes, up = toe_axis(axes, departed, heading), get(axes.up)
+
+    remove_drift(path, travel)
+    trace(path, foot.t_last_ic, cycle.t_event[IC], travel, toes, up)
+    move_origin(path, cycle.t_event[IC], travel)
+    closed.max_lift_m = closed.lateral_excursion_m = math.nan
+    if path.traced:
+        closed.max_lift_m = closed.lateral_excursion_m = 0.0
+        for point in range(POINTS // 4, POINTS):  # the first quarter is the landing of the step before
+            closed.max_lift_m = max(closed.max_lift_m, path.curves.lift_m[point])
+            closed.lateral_excursion_m = max(closed.lateral_excursion_m, abs(path.curves.lateral_m[point]))
+    turn = (
+        roll_and_yaw_of(get_quaternion(nav.attitude), toes, up, heading)[1]
+        - roll_and_yaw_of(departed, toes, up, heading)[1]
+    )
+    closed.heading_change_deg = (math.degrees(turn) + 180.0) % 360.0 - 180.0
+    closed.length_m = length if foot.rested_s > 0.0 else math.nan
+    closed.strike_angle_deg = cycle.strike_angle_deg
+    closed.toe_off_angle_deg = math.degrees(foot.push_off.angle)
+    closed.peak_swing_rate_deg_s = math.degrees(foot.swing.peak_rate)
+    close_stride(cycle)
+    cycle.state = STANCE
+    _begin_standing(foot, t)

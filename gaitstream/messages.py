@@ -1,0 +1,114 @@
+"""The messages, field by field. At run time each is a plain dict; readers ignore what they don't know.
+
+Units are SI unless the name says otherwise. None always means "not known".
+"""
+
+from typing import Annotated, Any, Literal
+
+from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
+
+Message = dict[str, Any]
+
+SIDES = ("left", "right")
+OTHER_SIDE = {"left": "right", "right": "left"}
+IMU_SITES = ("left_foot", "right_foot", "left_shank", "right_shank", "left_thigh", "right_thigh", "pelvis")
+SENSORS = (*IMU_SITES, "left_angles", "right_angles", "range")
+
+Side = Annotated[str, "`left` or `right`; `unknown` where a rangefinder is the sole sensor"]
+Source = Annotated[str | None, "what it rests on: `foot`, `shank`, `angles`, `range` or `inferred`"]
+
+
+class Event(TypedDict):
+    """A gait event, as soon as it is known. None is taken back."""
+
+    kind: Literal["event"]
+    t: Annotated[float, "best estimate of when it happened, never in the future"]
+    side: Side
+    name: Annotated[str, "`ic`, `ff`, `mst`, `ho`, `tc` or `msw`"]
+    source: Source
+    strike_angle_deg: Annotated[float | None, "on `ic`: the foot's pitch, toes up positive, 0 = flat"]
+
+
+class Phase(TypedDict):
+    """Where a leg is in its cycle, with each sample of its leading sensor."""
+
+    kind: Literal["phase"]
+    t: Annotated[float, "the sample's time"]
+    side: Side
+    source: Source
+    phase: Annotated[float | None, "0 at `ic`, rising evenly in time to 1 at the next; None when not walking"]
+    stride_hz: Annotated[float | None, "cycles a second"]
+    state: Annotated[str, "`stance`, `swing`, `still` or `unknown`"]
+    next_ic: Annotated[float | None, "predicted time of the next `ic`"]
+    next_tc: Annotated[float | None, "predicted time of the next `tc`"]
+
+
+class Stride(TypedDict):
+    """One cycle of one leg, once its length is known and at the latest by that leg's next `tc`."""
+
+    kind: Literal["stride"]
+    t: Annotated[float, "the `ic` that ends it"]
+    t_start: Annotated[float, "the `ic` that begins it"]
+    side: Side
+    source: Source
+    flags: Annotated[list[str], "reasons to doubt it: `gap`, `clipped`, `doubtful_rest`, `unfinished`"]
+    steady: Annotated[bool, "unflagged, straight and at the pace of those before: it counts in summaries"]
+    duration_s: Annotated[float, "`ic` to `ic`"]
+    cadence_spm: Annotated[float, "steps a minute: 120 / duration"]
+    step_time_s: Annotated[float | None, "from the other leg's `ic` to this one's"]
+    stance_pct: Annotated[float | None, "`ic` to `tc`, of the stride"]
+    swing_pct: Annotated[float | None, "`tc` to `ic`, of the stride"]
+    push_off_pct: Annotated[float | None, "`ho` to `tc`, of the stance"]
+    single_support_pct: Annotated[float | None, "the other leg's swing, of this stride"]
+    double_support_pct: Annotated[float | None, "both periods on two feet, of the stride"]
+    length_m: Annotated[float | None, "the foot's level travel from rest to rest, over the ground or the belt"]
+    speed_mps: Annotated[float | None, "length / duration"]
+    step_length_m: Annotated[float | None, "how far this foot landed ahead of the other; needs the rangefinder"]
+    strike_angle_deg: Annotated[float | None, "the foot's pitch at the closing `ic`, toes up positive"]
+    mid_stance_angle_deg: Annotated[float | None, "the foot's pitch at `mst`"]
+    toe_off_angle_deg: Annotated[float | None, "the foot's pitch at `tc`; negative with the heel up"]
+    peak_swing_rate_deg_s: Annotated[float | None, "the foot's fastest toes-up turn in swing"]
+    peak_shank_rate_deg_s: Annotated[float | None, "the shank's fastest forward turn in swing"]
+    max_lift_m: Annotated[float | None, "the foot sensor's greatest height above its rest"]
+    lateral_excursion_m: Annotated[float | None, "its greatest distance from the line of progression"]
+    heading_change_deg: Annotated[float | None, "the foot's turn from rest to rest, to the left positive"]
+    hip_rom_deg: Annotated[float | None, "the hip's range of motion"]
+    knee_rom_deg: Annotated[float | None, "the knee's range of motion"]
+    ankle_rom_deg: Annotated[float | None, "the ankle's range of motion"]
+
+
+class Trajectory(TypedDict):
+    """The foot's angles and path over an unflagged stride, at 100 even points from `ic` to `ic`."""
+
+    kind: Literal["trajectory"]
+    t: Annotated[float, "the `ic` that ends the stride"]
+    t_start: Annotated[float, "the `ic` that begins it"]
+    side: Side
+    pitch_deg: Annotated[list[float], "toes up positive, 0 = flat"]
+    roll_deg: Annotated[list[float], "inversion positive, 0 = flat"]
+    yaw_deg: Annotated[list[float], "from the line of progression, out-toeing positive"]
+    lift_m: Annotated[list[float], "the sensor's height above its rest"]
+    lateral_m: Annotated[list[float], "its distance from the line of progression, outward positive"]
+
+
+class Spread(TypedDict):
+    """One stride metric over the recent steady strides."""
+
+    mean: Annotated[float, "the mean"]
+    sd: Annotated[float | None, "sample standard deviation"]
+    cv_pct: Annotated[float | None, "SD / mean; None for a metric that can have either sign"]
+    n: Annotated[int, "strides that it rests on, at most 20"]
+
+
+class Summary(TypedDict):
+    """The walk so far, after each stride."""
+
+    kind: Literal["summary"]
+    t: Annotated[float, "the end of the latest stride"]
+    left: Annotated[dict[str, Spread], "by the name of the stride field; those not measured are absent"]
+    right: Annotated[dict[str, Spread], "the same for the right leg"]
+    symmetry_pct: Annotated[dict[str, float], "by stride field: 200 (a - b) / (a + b) of the two legs' means"]
+    symmetry_side: Annotated[str, "the leg that is a: the affected side where one is configured, else `left`"]
+    strides: Annotated[int, "strides of both legs since the start"]
+    distance_m: Annotated[float | None, "walked since the start: the mean of the feet's travel"]
+    walking_s: Annotated[float, "time spent walking that distance, pauses left out"]
