@@ -61,9 +61,13 @@ class Stride(TypedDict):
     push_off_pct: Annotated[float | None, "`ho` to `tc`, of the stance"]
     single_support_pct: Annotated[float | None, "the other leg's swing, of this stride"]
     double_support_pct: Annotated[float | None, "both periods on two feet, of the stride"]
-    length_m: Annotated[float | None, "the foot's level travel from rest to rest, over the ground or the belt"]
+    length_m: Annotated[
+        float | None, "the foot's level travel from rest to rest, over the ground or the belt"
+    ]
     speed_mps: Annotated[float | None, "length / duration"]
-    step_length_m: Annotated[float | None, "how far this foot landed ahead of the other; needs the rangefinder"]
+    step_length_m: Annotated[
+        float | None, "how far this foot landed ahead of the other; needs the rangefinder"
+    ]
     strike_angle_deg: Annotated[float | None, "the foot's pitch at the closing `ic`, toes up positive"]
     mid_stance_angle_deg: Annotated[float | None, "the foot's pitch at `mst`"]
     toe_off_angle_deg: Annotated[float | None, "the foot's pitch at `tc`; negative with the heel up"]

@@ -84,6 +84,8 @@ class Engine:
 
     def _require(self, sensor: str, fitting: Iterable[str]) -> None:
         if sensor not in self._sensors:
-            raise ValueError(f"This engine has no sensor {sensor!r}; it was made for {', '.join(self._sensors)}.")
+            raise ValueError(
+                f"This engine has no sensor {sensor!r}; it was made for {', '.join(self._sensors)}."
+            )
         if sensor not in fitting:
             raise ValueError(f"{sensor} is not an IMU; use push_angles or push_range for it.")

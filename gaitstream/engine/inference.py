@@ -49,7 +49,10 @@ class Inference:
 
         landed = leg.history.t_ic > t_lands
         if landed:
-            lift, contact = next_ic + support, (next_tc if state == cycle.SWING else next_tc + duration) - support
+            lift, contact = (
+                next_ic + support,
+                (next_tc if state == cycle.SWING else next_tc + duration) - support,
+            )
         elif leg.history.contact == "tc":
             lift = next_ic + support
         lift, contact = max(lift, t + dt), max(contact, t + dt)

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Mapping
-from numbers import Real
+from typing import SupportsFloat
 
 from gaitstream.engine.trackers import KERNELS
 from gaitstream.messages import SENSORS, SIDES
@@ -24,18 +24,21 @@ def checked_sensors(sensors: Iterable[str]) -> list[str]:
             raise ValueError(f"The sensor {name!r} is listed twice; name each site once.")
     if not any(name.partition("_")[2] in KERNELS for name in names):
         raise ValueError(
-            f"No gait can be told from {', '.join(names) or 'no sensors'}; add an IMU on left_foot or right_foot."
+            f"No gait can be told from {', '.join(names) or 'no sensors'}; "
+            "add an IMU on left_foot or right_foot."
         )
     return names
 
 
 def checked_rates(sensors: list[str], rate_hz: float | Mapping[str, float]) -> dict[str, float]:
-    rates = {}
+    rates: dict[str, float] = {}
     for sensor in sensors:
         rate = rate_hz.get(sensor) if isinstance(rate_hz, Mapping) else rate_hz
         slowest = SLOWEST_RANGE_HZ if sensor == "range" else SLOWEST_HZ
-        if not isinstance(rate, Real) or not slowest <= float(rate) <= FASTEST_HZ:
-            raise ValueError(f"The rate of {sensor} must be from {slowest:g} to {FASTEST_HZ:g} Hz, not {rate!r}.")
+        if not isinstance(rate, SupportsFloat) or not slowest <= float(rate) <= FASTEST_HZ:
+            raise ValueError(
+                f"The rate of {sensor} must be from {slowest:g} to {FASTEST_HZ:g} Hz, not {rate!r}."
+            )
         rates[sensor] = float(rate)
     return rates
 

@@ -30,7 +30,7 @@ class Lead:
         if best is self.tracker:
             return
         previous, self.tracker = self.tracker, best
-        self.source = best and best.source
+        self.source = best.source if best else None
         if best is None or not best.tracking:
             if previous is not None:
                 self.leg.note_break(out)
@@ -43,7 +43,9 @@ class Lead:
     def _claim(self, tracker: Tracker) -> int:
         if tracker is self.tracker and tracker.tracking:
             return 2  # a lesser source never ousts one that is following the leg
-        return 2 if tracker.has_phase or (tracker.tracking and not self._phase_is_known()) else tracker.tracking
+        return (
+            2 if tracker.has_phase or (tracker.tracking and not self._phase_is_known()) else tracker.tracking
+        )
 
     def _phase_is_known(self) -> bool:
         return self.tracker is not None and self.tracker.has_phase

@@ -25,7 +25,9 @@ class Leg:
         self._open: Message | None = None  # ended by its ic, and awaiting its length
         self._flags: list[str] = []  # of the stride under way
 
-    def tell(self, out: list[Message], name: str, t: float, source: str, strike_angle: float | None = None) -> None:
+    def tell(
+        self, out: list[Message], name: str, t: float, source: str, strike_angle: float | None = None
+    ) -> None:
         """Publish an event, unless it is out of turn or was told already."""
         history = self.history
         if not history.admits(name, t):

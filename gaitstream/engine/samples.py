@@ -16,7 +16,9 @@ def as_block(sensor: str, t: ArrayLike, width: int | None, **columns: ArrayLike)
     for name, column in columns.items():
         values = _floats(sensor, name, column)
         if values.shape != times.shape + row and (values.size or times.size):
-            raise ValueError(f"{name} of {sensor} must have shape {times.shape + row} to match t, not {values.shape}.")
+            raise ValueError(
+                f"{name} of {sensor} must have shape {times.shape + row} to match t, not {values.shape}."
+            )
         block.append(np.ascontiguousarray(values.reshape(times.size, *row)))
     return block
 

@@ -12,7 +12,7 @@ _MIRRORED = ("roll_deg", "yaw_deg", "lateral_m")  # the kernel gives a left foot
 def new_stride(side: str, source: str, t_start: float, t: float, own: History) -> Message:
     """A stride with what its own leg's events tell."""
     duration = t - t_start
-    stride = _NOTHING_KNOWN | {
+    stride: Message = _NOTHING_KNOWN | {
         "kind": "stride",
         "t": t,
         "t_start": t_start,

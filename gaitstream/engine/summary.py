@@ -10,7 +10,9 @@ STRAIGHT_DEG = 20.0  # a foot turns less than this in a stride that goes straigh
 STEADY_WITHIN = 0.25  # of the median of the last strides' duration and length
 LONGEST_STEP_S = 3.0  # more between two contacts is a pause
 
-_METRICS = [name for name in Stride.__annotations__ if name.endswith(("_s", "_spm", "_pct", "_m", "_mps", "_deg"))]
+_METRICS = [
+    name for name in Stride.__annotations__ if name.endswith(("_s", "_spm", "_pct", "_m", "_mps", "_deg"))
+]
 _SIGNED = {name for name in _METRICS if name.endswith(("angle_deg", "change_deg"))}
 _COMPARED = ("duration_s", "step_time_s", "stance_pct", "swing_pct", "length_m", "step_length_m")
 
@@ -54,7 +56,9 @@ class Summary:
                 elif values:
                     values.popleft()  # what is no longer measured fades, and never goes stale
             self._spreads[side] = {
-                name: _spread(values, name not in _SIGNED) for name, values in self._values[side].items() if values
+                name: _spread(values, name not in _SIGNED)
+                for name, values in self._values[side].items()
+                if values
             }
         return self._message(stride["t"])
 
@@ -77,12 +81,18 @@ class Summary:
 
     def _message(self, t: float) -> Message:
         first, second = self._spreads[self._reference], self._spreads[OTHER_SIDE[self._reference]]
-        means = {name: (first[name]["mean"], second[name]["mean"]) for name in _COMPARED if name in first and name in second}
+        means = {
+            name: (first[name]["mean"], second[name]["mean"])
+            for name in _COMPARED
+            if name in first and name in second
+        }
         return {
             "kind": "summary",
             "t": t,
             **{side: {name: spread.copy() for name, spread in self._spreads[side].items()} for side in SIDES},
-            "symmetry_pct": {name: 200.0 * (a - b) / (a + b) for name, (a, b) in means.items() if a + b > 0.0},
+            "symmetry_pct": {
+                name: 200.0 * (a - b) / (a + b) for name, (a, b) in means.items() if a + b > 0.0
+            },
             "symmetry_side": self._reference,
             "strides": self._strides,
             "distance_m": sum(self._travel.values()) / len(self._travel) if self._travel else None,

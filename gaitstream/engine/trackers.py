@@ -52,7 +52,7 @@ class Tracker:
         self.state = np.zeros(1, kernels.state)
         kernels.start.load()(self.state, rate_hz)
         self.step: Callable[..., cycle.Outcome] = kernels.step.load()
-        self.run: Callable[..., tuple[int, cycle.Outcome]] | None = kernels.run and kernels.run.load()
+        self.run = kernels.run.load() if kernels.run else None
         self.plain = False  # a sample without news needs only its phase message
         # Views into the state, made once: looking a field up by name is slow.
         shared = self.state["cycle"]

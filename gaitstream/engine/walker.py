@@ -81,7 +81,9 @@ class Walker:
             out.append(lead.phase_message(t, outcome))
 
     def _needs_only_news(self, tracker: Tracker) -> bool:
-        return self._leads[tracker.side].is_plain and not self._is_inferred(self._leads[OTHER_SIDE[tracker.side]])
+        return self._leads[tracker.side].is_plain and not self._is_inferred(
+            self._leads[OTHER_SIDE[tracker.side]]
+        )
 
     def _is_inferred(self, lead: Lead) -> bool:
         return lead.source == "inferred"

@@ -31,7 +31,7 @@ def record(**fields: Any) -> np.dtype:
 
 def kernel(function: Function) -> Function:
     """Declare a function that only other kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
 
 
 class Entry:

@@ -125,7 +125,9 @@ def pass_landmark(phase: State, k: int, t: float) -> None:
     if math.isnan(phase.value) or phase.ic.lead[k] == 0.0:
         return
     # A stride that is well behind or ahead of the usual stays so, though swing stretches less than stance.
-    late = (t - phase.t_passed[AT_IC] - phase.since_ic[k]) / max(phase.since_ic[k], 0.5 * phase.ic.lead[AT_IC])
+    late = (t - phase.t_passed[AT_IC] - phase.since_ic[k]) / max(
+        phase.since_ic[k], 0.5 * phase.ic.lead[AT_IC]
+    )
     beyond = clamp(late - clamp(late, -USUAL_SCATTER, USUAL_SCATTER), -0.4, 0.4)
     stretch = 1.0 + 0.6 * beyond
     _forecast(phase, phase.ic, k, stretch)

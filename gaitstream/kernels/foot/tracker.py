@@ -22,12 +22,33 @@ from gaitstream.kernels.cycle import (
     start_cycle,
 )
 from gaitstream.kernels.foot import contacts
-from gaitstream.kernels.foot.axes import begin_rise, learn_sole, learn_toes, pitch_of, roll_and_yaw_of, toe_axis
+from gaitstream.kernels.foot.axes import (
+    begin_rise,
+    learn_sole,
+    learn_toes,
+    pitch_of,
+    roll_and_yaw_of,
+    toe_axis,
+)
 from gaitstream.kernels.foot.rest import end_stance, quiet_limit, restart_rest, watch_rest
 from gaitstream.kernels.foot.state import FOOT, LANDING, SEEKING, STANDING, SWINGING
-from gaitstream.kernels.foot.trajectory import POINTS, begin_step, move_origin, remember_pose, remove_drift, trace
+from gaitstream.kernels.foot.trajectory import (
+    POINTS,
+    begin_step,
+    move_origin,
+    remember_pose,
+    remove_drift,
+    trace,
+)
 from gaitstream.kernels.screening import RESTART, SKIP, screen_imu, start_timeline
-from gaitstream.kernels.strapdown import align, anchor, correct, integrate, learn_bias_from_tilt, start_strapdown
+from gaitstream.kernels.strapdown import (
+    align,
+    anchor,
+    correct,
+    integrate,
+    learn_bias_from_tilt,
+    start_strapdown,
+)
 from gaitstream.kernels.vectors import (
     UP,
     Vector,
@@ -63,7 +84,9 @@ def start(states: State, rate_hz: float) -> None:
 
 
 @entry(FOOT, *[FLOAT] * 7)
-def step(states: State, t: float, ax: float, ay: float, az: float, gx: float, gy: float, gz: float) -> Outcome:
+def step(
+    states: State, t: float, ax: float, ay: float, az: float, gx: float, gy: float, gz: float
+) -> Outcome:
     return _step(states[0], t, (ax, ay, az), (gx, gy, gz))
 
 
@@ -231,7 +254,9 @@ def _land(foot: State, t: float, dt: float) -> None:
         put(path.corrected, add(get(path.corrected), _hold_to_ground(foot, dt, 0.0)))
         if rest.quiet_s > 0.0:
             report(cycle, FF, t, t)
-    if rest.quiet_s > MEASURED_AFTER_S or (foot.rested_s > 0.0 and since > 0.25 and rest.motion > rest.least + 1.0):
+    if rest.quiet_s > MEASURED_AFTER_S or (
+        foot.rested_s > 0.0 and since > 0.25 and rest.motion > rest.least + 1.0
+    ):
         _measure(foot, t)
     elif since > LONGEST_UNREST_S:
         _measure(foot, t)

@@ -134,7 +134,7 @@ def _between(p: Quaternion, q: Quaternion, share: float) -> Quaternion:
 
 @kernel
 def move_origin(path: State, since: float, step: Vector) -> None:
-    """Measure the landing, from `since` on, from where the foot came to rest: the next stride starts with it."""
+    """Measure the poses after `since` from the new rest: the next stride starts with them."""
     for i in range(path.count - 1, max(path.count - POSES, 0) - 1, -1):
         pose = path.poses[i % POSES]
         put(pose.position, sub(get(pose.position), level(step)))
