@@ -22,6 +22,7 @@ ROWS = numba.types.Array(FLOAT, 2, "C", readonly=True)
 
 # Without the runtime a kernel that allocates does not compile.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def record(**fields: Any) -> np.dtype:
@@ -31,7 +32,7 @@ def record(**fields: Any) -> np.dtype:
 
 def kernel(function: Function) -> Function:
     """Declare a function that only other kernels call."""
-    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
+    return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
 
 
 class Entry:
