@@ -11,6 +11,8 @@ from gaitstream.kernels import cycle
 from gaitstream.kernels.compiling import Entry
 from gaitstream.kernels.foot import tracker as foot
 from gaitstream.kernels.foot.state import FOOT
+from gaitstream.kernels.shank import tracker as shank
+from gaitstream.kernels.shank.state import SHANK
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Kernels:
 # Best source first.
 KERNELS = {
     "foot": Kernels(FOOT, foot.start, foot.step, foot.run),
+    "shank": Kernels(SHANK, shank.start, shank.step, shank.run),
 }
 
 

@@ -1,0 +1,1 @@
+"""Follows a leg from an IMU on its shank."""

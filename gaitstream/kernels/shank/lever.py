@@ -1,0 +1,116 @@
+"""The lever arm from the ankle to the sensor, learned from the walk.
+
+While the foot is flat the sensor circles the ankle, so its velocity is rate x arm. Integration gives that
+velocity up to a constant in each stance, and least squares over many stances gives the arm.
+"""
+
+from gaitstream.kernels.compiling import State, kernel, record
+from gaitstream.kernels.vectors import (
+    VECTOR,
+    ZERO,
+    Quaternion,
+    Vector,
+    add,
+    cross,
+    dot,
+    get,
+    mix,
+    norm,
+    put,
+    rotate,
+    scale,
+    sub,
+    unit,
+)
+
+USUAL_HEIGHT_M = 0.17  # half way up a shank
+HEIGHT_DOUBT_M = 0.12
+OFFSET_DOUBT_M = 0.02  # from the shank's axis
+LONGEST_ARM_M = 0.45
+MISFIT = 0.05**2 * 0.1  # (m/s)^2 s: skin and sole give by 5 cm/s, for a tenth of a second at a time
+KEPT = 0.97  # of the evidence, each stride
+SLIPPED_COS = 0.85  # the shank's axis is 30 degrees off: the sensor was moved
+
+_BY_AXIS = (float, (3, 3))  # a vector for each axis of the sensor
+
+LEVER = record(
+    arm=VECTOR,  # sensor frame
+    axis=VECTOR,  # up the shank
+    stances=int,
+    # Sums over this stance. A sweep is the world velocity that a unit arm along one axis would have.
+    watched_s=float,
+    velocity=VECTOR,
+    sweeps=_BY_AXIS,
+    stance_normal=_BY_AXIS,
+    stance_moment=VECTOR,
+    # The normal equations of the stances before.
+    normal=_BY_AXIS,
+    moment=VECTOR,
+)
+
+
+@kernel
+def aim_lever(lever: State, up: Vector) -> None:
+    """`up` is the vertical in the sensor frame, seen from a shank that stands about upright."""
+    if dot(up, get(lever.axis)) < SLIPPED_COS:
+        lever.stances = 0
+    put(lever.axis, unit(mix(get(lever.axis), up, max(1.0 / (lever.stances + 1), 0.05))))
+    if lever.stances == 0:
+        put(lever.arm, scale(up, USUAL_HEIGHT_M))
+
+
+@kernel
+def watch_lever(lever: State, dt: float, attitude: Quaternion, rate: Vector, velocity: Vector) -> None:
+    """Take in a sample with the foot flat. `velocity` must have had no correction in this stance."""
+    sweeps = (
+        rotate(attitude, (0.0, rate[2], -rate[1])),
+        rotate(attitude, (-rate[2], 0.0, rate[0])),
+        rotate(attitude, (rate[1], -rate[0], 0.0)),
+    )
+    lever.watched_s += dt
+    for i in range(3):
+        lever.velocity[i] += velocity[i] * dt
+        lever.stance_moment[i] += dot(sweeps[i], velocity) * dt
+        for j in range(3):
+            lever.sweeps[i, j] += sweeps[i][j] * dt
+            lever.stance_normal[i, j] += dot(sweeps[i], sweeps[j]) * dt
+
+
+@kernel
+def learn_lever(lever: State, trusted: bool) -> None:
+    """End a stance, and fit the arm anew if the stance is `trusted`."""
+    if trusted and lever.watched_s > 0.05:
+        kept = KEPT if lever.stances > 0 else 0.0
+        lever.stances += 1
+        for i in range(3):
+            mean = scale(_row(lever.sweeps, i), 1.0 / lever.watched_s)
+            moment = lever.stance_moment[i] - dot(mean, get(lever.velocity))
+            lever.moment[i] = kept * lever.moment[i] + moment / MISFIT
+            for j in range(3):
+                normal = lever.stance_normal[i, j] - dot(mean, _row(lever.sweeps, j))
+                lever.normal[i, j] = kept * lever.normal[i, j] + normal / MISFIT
+        _fit(lever)
+    lever.watched_s = 0.0
+    put(lever.velocity, ZERO)
+    put(lever.stance_moment, ZERO)
+    for i in range(3):
+        for j in range(3):
+            lever.sweeps[i, j] = lever.stance_normal[i, j] = 0.0
+
+
+@kernel
+def _row(matrix: State, i: int) -> Vector:
+    return matrix[i, 0], matrix[i, 1], matrix[i, 2]
+
+
+@kernel
+def _fit(lever: State) -> None:
+    axis = get(lever.axis)
+    along, across = HEIGHT_DOUBT_M**-2, OFFSET_DOUBT_M**-2
+    a = sub(add(_row(lever.normal, 0), (across, 0.0, 0.0)), scale(axis, (across - along) * axis[0]))
+    b = sub(add(_row(lever.normal, 1), (0.0, across, 0.0)), scale(axis, (across - along) * axis[1]))
+    c = sub(add(_row(lever.normal, 2), (0.0, 0.0, across)), scale(axis, (across - along) * axis[2]))
+    moment = add(get(lever.moment), scale(axis, along * USUAL_HEIGHT_M))
+    arm = dot(moment, cross(b, c)), dot(moment, cross(c, a)), dot(moment, cross(a, b))
+    arm = scale(arm, 1.0 / dot(a, cross(b, c)))
+    put(lever.arm, scale(arm, LONGEST_ARM_M / max(norm(arm), LONGEST_ARM_M)))
