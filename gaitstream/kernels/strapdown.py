@@ -18,6 +18,7 @@ from gaitstream.kernels.vectors import (
     dot,
     get,
     get_quaternion,
+    level,
     mix,
     multiply,
     norm,
@@ -38,6 +39,7 @@ TILT_PER_TURN = 0.002  # rad per root second, per rad/s: gyroscope scale and ali
 UNRESOLVED_SHARE = 0.5  # of a kink between samples, the part that integration gets wrong
 LARGEST_BIAS = 0.25  # rad/s: an uncalibrated gyroscope is within about 10 deg/s
 UNKNOWN_BIAS = 0.1
+RESTING_WOBBLE = 0.7  # m/s^2: a loaded foot, or a belt that changes speed
 
 STRAPDOWN = record(
     attitude=QUATERNION,  # sensor to world
@@ -142,6 +144,14 @@ def correct(nav: State, velocity: Vector, variance: float) -> Vector:
     nav.cov_va *= kept
     nav.cov_vv *= kept
     return shift
+
+
+@kernel
+def doubt_tilt(nav: State, resting_acc: Vector) -> None:
+    """A resting sensor reads straight up. Where it plainly does not, let the next corrections mend the tilt."""
+    sideways = norm(level(rotate(get_quaternion(nav.attitude), resting_acc))) - RESTING_WOBBLE
+    if sideways > 0.0:
+        nav.cov_aa = max(nav.cov_aa, 10.0 * sideways**2)
 
 
 @kernel

@@ -76,6 +76,14 @@ def toe_axis(axes: State, resting: Quaternion, heading: Vector) -> Vector:
 
 
 @kernel
+def walking_axis(axes: State, resting: Quaternion, heading: Vector) -> Vector:
+    """The way this foot usually travels. A foot that rolls off its side cannot skew this, as it can `toes`."""
+    if axes.steps > 0 and norm(get(axes.given_toes)) == 0.0:
+        return unit(reject(get(axes.travel), get(axes.up)))
+    return toe_axis(axes, resting, heading)
+
+
+@kernel
 def pitch_of(attitude: Quaternion, toes: Vector, up: Vector) -> float:
     """Radians, toes up positive."""
     vertical = unrotate(attitude, UP)

@@ -43,7 +43,8 @@ HEEL_HIGH_COS = math.cos(math.radians(18.0))
 PUSH_OFF_RATE = 0.7  # rad/s
 SHORTEST_SWING_S = 0.12
 SHORTEST_STEP_M = 0.04
-STOPS_WITHIN_S = 0.06
+STOPS_WITHIN_S = 0.1
+FOLDING_RATE = 0.75  # rad/s: faster than a foot in the air wavers
 IMPACT_JOLT = 2.0  # m/s^2
 
 
@@ -61,9 +62,14 @@ def follow_movement(foot: State, dt: float) -> None:
     movement.push += (dot(acceleration, heading) - movement.push) * share
     movement.lift += (acceleration[2] - movement.lift) * share
     movement.jolt = (acceleration[2] - movement.lift) / (1.0 - min(share, 0.8)) ** 0.5
-    movement.last_pitch_rate = movement.pitch_rate
-    rate = rotate(get_quaternion(nav.attitude), get(nav.rate))
-    movement.pitch_rate = dot(rate, cross(heading, UP))
+    attitude = get_quaternion(nav.attitude)
+    rate = rotate(attitude, get(nav.rate))
+    movement.last_pitch_rate, movement.pitch_rate = movement.pitch_rate, dot(rate, cross(heading, UP))
+    movement.rocking = norm(level(rate))
+    toward_flat = cross(rotate(attitude, get(foot.axes.up)), UP)
+    movement.last_flattening = movement.flattening
+    # Within about a degree of flat, the way there is not defined.
+    movement.flattening = dot(rate, toward_flat) / math.sqrt(dot(toward_flat, toward_flat) + 0.02**2)
 
 
 @kernel
@@ -96,7 +102,7 @@ def time_of_lift(foot: State, t: float, dt: float) -> float:
     if movement.speed < 0.1:
         push_off.peak_rate = 0.0
     push_off.peak_rate = max(push_off.peak_rate, rate)
-    half = 0.5 * push_off.peak_rate
+    half = 0.65 * push_off.peak_rate
     # While the toes are on the ground the foot turns over them ever faster. Released, the turn collapses.
     if push_off.peak_rate > PUSH_OFF_RATE and rate < half:
         if movement.speed > STEPPING_SPEED + SENSOR_HEIGHT_M * turning:
@@ -111,7 +117,7 @@ def time_of_lift(foot: State, t: float, dt: float) -> float:
 def begin_swing(foot: State) -> None:
     swing = foot.swing
     swing.peak_speed = swing.peak_rate = swing.hardest_braking = swing.roughness = 0.0
-    swing.t_reversed = math.nan
+    swing.has_tilted = False
 
 
 @kernel
@@ -124,15 +130,13 @@ def watch_swing(foot: State, t: float, dt: float) -> None:
     swing.peak_rate = max(swing.peak_rate, movement.pitch_rate)
     swing.hardest_braking = max(swing.hardest_braking, -movement.push)
     if movement.pitch_rate > 0.0:
-        swing.t_reversed = math.nan
         pass_landmark(phase, TOES_TURN_UP, t)
-    elif movement.last_pitch_rate > 0.0:
-        swing.t_reversed = crossing(t, dt, movement.last_pitch_rate, movement.pitch_rate)
     if movement.travel > 0.5 * foot.habit.length:
         pass_landmark(phase, HALF_WAY, t)
     if movement.travel > 0.75 * foot.habit.length:
         pass_landmark(phase, MOST_OF_THE_WAY, t)
     share = movement.speed / swing.peak_speed
+    swing.has_tilted |= share < 0.9 and movement.flattening < 0.0
     # The speed also dips just after the toes leave, which is not mid-swing.
     if share < 0.95 and movement.travel > max(0.3 * foot.habit.length, 0.12 * swing.peak_speed):
         if not has_seen(foot.cycle, MSW):
@@ -152,20 +156,24 @@ def time_of_contact(foot: State, t: float, dt: float, t_lift: float) -> float:
     swing.roughness += (abs(movement.jolt) - roughness) * smoothing(dt, 0.08)
     if t - t_lift < SHORTEST_SWING_S or movement.travel < SHORTEST_STEP_M:
         return math.nan
-    drift = min(foot.habit.drift, 0.4 * swing.peak_speed)
+    drift = min(foot.habit.drift, 0.25 * swing.peak_speed)
     speed = movement.speed - drift
     share = speed / (swing.peak_speed - drift)
     quiet_s = foot.rest.quiet_s
     if quiet_s > (0.1 if share < 0.5 else 0.3):
         return t - quiet_s
-    if share > 0.55:
-        return math.nan  # a scuff at full speed is no landing
+    if share > 0.5:
+        return math.nan  # a scuff at speed is no landing
     # The ground stops the descent.
     if movement.jolt > max(IMPACT_JOLT, 2.5 * roughness):
         return t - 0.5 * dt
-    # The toes have stopped rising, and the foot is all but stopped.
-    if not math.isnan(swing.t_reversed) and speed < -movement.push * STOPS_WITHIN_S:
-        return max(swing.t_reversed, t - dt)
-    if share < 0.1:
+    # A foot that is all but stopped begins to fold flat about the edge that touched: heel, side or toes.
+    excess = movement.flattening - FOLDING_RATE
+    if swing.has_tilted and excess > 0.0 and speed < -movement.push * STOPS_WITHIN_S:
+        return crossing(t, dt, movement.last_flattening - FOLDING_RATE, excess)
+    # Braking is over. This needs no speed, so it holds when a poor sensor has let that drift.
+    if -movement.push < 0.6 * swing.hardest_braking and movement.rocking > 2.0 * FOLDING_RATE:
+        return t
+    if movement.speed < 0.1 * swing.peak_speed:
         return t
     return math.nan

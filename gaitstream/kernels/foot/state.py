@@ -28,6 +28,9 @@ MOVEMENT = record(
     jolt=float,  # upward acceleration that the smoothing has not caught up with
     pitch_rate=float,  # toes up positive
     last_pitch_rate=float,
+    rocking=float,  # the rate about any level axis
+    flattening=float,  # the rate at which the sole nears flat
+    last_flattening=float,
 )
 
 PUSH_OFF = record(
@@ -43,7 +46,7 @@ SWING = record(
     peak_rate=float,
     hardest_braking=float,
     roughness=float,  # the recent size of the jolt
-    t_reversed=float,  # when the toes stopped rising; NaN = they haven't
+    has_tilted=bool,  # away from flat, while slowing
 )
 
 HABIT = record(

@@ -29,6 +29,7 @@ from gaitstream.kernels.foot.axes import (
     pitch_of,
     roll_and_yaw_of,
     toe_axis,
+    walking_axis,
 )
 from gaitstream.kernels.foot.rest import end_stance, quiet_limit, restart_rest, watch_rest
 from gaitstream.kernels.foot.state import FOOT, LANDING, SEEKING, STANDING, SWINGING
@@ -45,6 +46,7 @@ from gaitstream.kernels.strapdown import (
     align,
     anchor,
     correct,
+    doubt_tilt,
     integrate,
     learn_bias_from_tilt,
     start_strapdown,
@@ -187,7 +189,7 @@ def _stand(foot: State, t: float, dt: float) -> None:
     cycle, rest = foot.cycle, foot.rest
     attitude = get_quaternion(foot.nav.attitude)
     contacts.follow_movement(foot, dt)
-    if rest.quiet_s > 0.0 and foot.movement.speed < 0.15:
+    if rest.quiet_s > 0.0:
         _hold_to_ground(foot, dt, 0.0)
         foot.t_rest = t
         put_quaternion(foot.resting, attitude)
@@ -195,12 +197,12 @@ def _stand(foot: State, t: float, dt: float) -> None:
             cycle.state = STILL
             cycle.flags = 0
             _begin_standing(foot, t)
-    elif t - foot.t_rest > LONGEST_UNREST_S or rest.quiet_s > 0.3:
+    elif t - foot.t_rest > LONGEST_UNREST_S:
         _hold_to_ground(foot, dt, 0.1)  # fidgeting must not let the velocity drift into a step
     contacts.watch_heel(foot, t, dt)
     t_lift = contacts.time_of_lift(foot, t, dt)
     if not math.isnan(t_lift):
-        toes = toe_axis(foot.axes, get_quaternion(foot.resting), get(foot.movement.heading))
+        toes = walking_axis(foot.axes, get_quaternion(foot.resting), get(foot.movement.heading))
         foot.push_off.angle = pitch_of(attitude, toes, get(foot.axes.up))
         if foot.push_off.t_stirred < t - 0.05:
             report(cycle, HO, foot.push_off.t_stirred, t)
@@ -225,7 +227,7 @@ def _swing(foot: State, t: float, dt: float) -> None:
     contacts.watch_swing(foot, t, dt)
     t_contact = contacts.time_of_contact(foot, t, dt, cycle.t_event[TC])
     if not math.isnan(t_contact):
-        toes = toe_axis(foot.axes, get_quaternion(foot.resting), get(foot.movement.heading))
+        toes = walking_axis(foot.axes, get_quaternion(foot.resting), get(foot.movement.heading))
         pitch = pitch_of(get_quaternion(foot.nav.attitude), toes, get(foot.axes.up))
         cycle.strike_angle_deg = math.degrees(pitch - foot.movement.pitch_rate * min(t - t_contact, dt))
         foot.t_last_ic = cycle.t_event[IC]
@@ -249,6 +251,8 @@ def _land(foot: State, t: float, dt: float) -> None:
             foot.residual = norm(level(get(foot.nav.velocity)))
             drift = dot(get(foot.nav.velocity), get(foot.movement.heading))
             foot.habit.drift += 0.3 * (min(max(drift, -0.3), 1.0) - foot.habit.drift)
+        if rest.quiet_s > 0.03:
+            doubt_tilt(foot.nav, get(rest.mean_acc))
         foot.rested_s += dt
         foot.t_rest = t
         put(path.corrected, add(get(path.corrected), _hold_to_ground(foot, dt, 0.0)))
