@@ -3,7 +3,7 @@
 import math
 
 from gaitstream.kernels.compiling import State, kernel, record
-from gaitstream.kernels.vectors import GRAVITY, VECTOR, Vector, add, dot, get, put, smoothing, sub
+from gaitstream.kernels.vectors import GRAVITY, VECTOR, Vector, dot, get, put, smoothing
 
 # What to do with a sample.
 SKIP, USE, RESTART = range(3)
@@ -34,7 +34,6 @@ IMU_SCREEN = record(
     clipped=bool,
     acc=VECTOR,
     gyr=VECTOR,
-    step=VECTOR,
     repeated_s=float,
     too_fast_share=float,
     t_too_fast=float,
@@ -112,12 +111,8 @@ def _watch_units(screen: State, acc_size: float, too_fast: bool) -> None:
 def _watch_repeats(screen: State, acc: Vector, gyr: Vector, gyr_squared: float) -> None:
     last_acc, last_gyr = get(screen.acc), get(screen.gyr)
     repeated = acc == last_acc and gyr == last_gyr
-    # A turning sensor cannot hold a value or a straight line for long: its link is filling in for it.
-    step = add(sub(acc, last_acc), sub(gyr, last_gyr))
-    kink = sub(step, get(screen.step))
-    filled = dot(kink, kink) < 1e-11 and gyr_squared > 0.25
-    screen.repeated_s = screen.repeated_s + screen.timeline.period if filled else 0.0
-    put(screen.step, step)
+    # A turning sensor cannot read the same for long; a resting one without noise can.
+    screen.repeated_s = screen.repeated_s + screen.timeline.period if repeated and gyr_squared > 0.25 else 0.0
     set_problem(screen, FROZEN, screen.repeated_s > LONGEST_BRIDGE_S)
     clipped = False
     if not repeated:

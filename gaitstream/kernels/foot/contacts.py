@@ -44,7 +44,9 @@ PUSH_OFF_RATE = 0.7  # rad/s
 SHORTEST_SWING_S = 0.12
 SHORTEST_STEP_M = 0.04
 STOPS_WITHIN_S = 0.1
-FOLDING_RATE = 0.75  # rad/s: faster than a foot in the air wavers
+IMPACT_S = 0.02
+FOLDING_RATE = 0.3  # rad/s: faster than a foot in the air wavers
+SLAPPING_RATE = 1.5
 IMPACT_JOLT = 2.0  # m/s^2
 
 
@@ -67,7 +69,6 @@ def follow_movement(foot: State, dt: float) -> None:
     movement.last_pitch_rate, movement.pitch_rate = movement.pitch_rate, dot(rate, cross(heading, UP))
     movement.rocking = norm(level(rate))
     toward_flat = cross(rotate(attitude, get(foot.axes.up)), UP)
-    movement.last_flattening = movement.flattening
     # Within about a degree of flat, the way there is not defined.
     movement.flattening = dot(rate, toward_flat) / math.sqrt(dot(toward_flat, toward_flat) + 0.02**2)
 
@@ -102,11 +103,11 @@ def time_of_lift(foot: State, t: float, dt: float) -> float:
     if movement.speed < 0.1:
         push_off.peak_rate = 0.0
     push_off.peak_rate = max(push_off.peak_rate, rate)
-    half = 0.65 * push_off.peak_rate
+    collapsed = push_off.peak_rate / 3.0
     # While the toes are on the ground the foot turns over them ever faster. Released, the turn collapses.
-    if push_off.peak_rate > PUSH_OFF_RATE and rate < half:
+    if push_off.peak_rate > PUSH_OFF_RATE and rate < collapsed:
         if movement.speed > STEPPING_SPEED + SENSOR_HEIGHT_M * turning:
-            return crossing(t, dt, -movement.last_pitch_rate - half, rate - half)
+            return crossing(t, dt, -movement.last_pitch_rate - collapsed, rate - collapsed)
     # Without a push-off: it moves faster than any rolling on the ground explains.
     elif movement.speed > STEPPING_SPEED + FOOT_LENGTH_M * turning:
         return t
@@ -116,7 +117,7 @@ def time_of_lift(foot: State, t: float, dt: float) -> float:
 @kernel
 def begin_swing(foot: State) -> None:
     swing = foot.swing
-    swing.peak_speed = swing.peak_rate = swing.hardest_braking = swing.roughness = 0.0
+    swing.peak_speed = swing.peak_rate = swing.hardest_braking = swing.roughness = swing.folding = 0.0
     swing.has_tilted = False
 
 
@@ -159,6 +160,10 @@ def time_of_contact(foot: State, t: float, dt: float, t_lift: float) -> float:
     drift = min(foot.habit.drift, 0.25 * swing.peak_speed)
     speed = movement.speed - drift
     share = speed / (swing.peak_speed - drift)
+    # Above zero, the sole nears flat and the foot is, within an impact's time, no faster than that explains.
+    sliding = speed + movement.push * IMPACT_S - foot.habit.drift_scatter
+    folding = min(movement.flattening - FOLDING_RATE, movement.flattening - sliding / FOOT_LENGTH_M)
+    last_folding, swing.folding = swing.folding, folding
     quiet_s = foot.rest.quiet_s
     if quiet_s > (0.1 if share < 0.5 else 0.3):
         return t - quiet_s
@@ -168,12 +173,11 @@ def time_of_contact(foot: State, t: float, dt: float, t_lift: float) -> float:
     if movement.jolt > max(IMPACT_JOLT, 2.5 * roughness):
         return t - 0.5 * dt
     # A foot that is all but stopped begins to fold flat about the edge that touched: heel, side or toes.
-    excess = movement.flattening - FOLDING_RATE
-    if swing.has_tilted and excess > 0.0 and speed < -movement.push * STOPS_WITHIN_S:
-        return crossing(t, dt, movement.last_flattening - FOLDING_RATE, excess)
+    if swing.has_tilted and folding > 0.0 and speed < -movement.push * STOPS_WITHIN_S:
+        return crossing(t, dt, last_folding, folding)
     # Braking is over. This needs no speed, so it holds when a poor sensor has let that drift.
-    if -movement.push < 0.6 * swing.hardest_braking and movement.rocking > 2.0 * FOLDING_RATE:
+    if -movement.push < 0.6 * swing.hardest_braking and movement.rocking > SLAPPING_RATE:
         return t
-    if movement.speed < 0.1 * swing.peak_speed:
+    if movement.speed < 0.1 * swing.peak_speed and -movement.push < 0.8 * swing.hardest_braking:
         return t
     return math.nan

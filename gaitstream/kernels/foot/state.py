@@ -30,7 +30,6 @@ MOVEMENT = record(
     last_pitch_rate=float,
     rocking=float,  # the rate about any level axis
     flattening=float,  # the rate at which the sole nears flat
-    last_flattening=float,
 )
 
 PUSH_OFF = record(
@@ -46,12 +45,14 @@ SWING = record(
     peak_rate=float,
     hardest_braking=float,
     roughness=float,  # the recent size of the jolt
+    folding=float,  # the last sample's evidence of ground under an edge
     has_tilted=bool,  # away from flat, while slowing
 )
 
 HABIT = record(
     length=float,
     drift=float,  # the speed that integration usually still shows after landing
+    drift_scatter=float,
 )
 
 FOOT = record(

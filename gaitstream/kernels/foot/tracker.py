@@ -55,6 +55,7 @@ from gaitstream.kernels.vectors import (
     UP,
     Vector,
     add,
+    clamp,
     cross,
     dot,
     get,
@@ -250,7 +251,9 @@ def _land(foot: State, t: float, dt: float) -> None:
             path.t_rested = t
             foot.residual = norm(level(get(foot.nav.velocity)))
             drift = dot(get(foot.nav.velocity), get(foot.movement.heading))
-            foot.habit.drift += 0.3 * (min(max(drift, -0.3), 1.0) - foot.habit.drift)
+            surprise = clamp(drift, -0.3, 1.0) - foot.habit.drift
+            foot.habit.drift += 0.3 * surprise
+            foot.habit.drift_scatter += 0.1 * (abs(surprise) - foot.habit.drift_scatter)
         if rest.quiet_s > 0.03:
             doubt_tilt(foot.nav, get(rest.mean_acc))
         foot.rested_s += dt
