@@ -5,11 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gaitstream.engine import Engine
+    from gaitstream.errors import GaitstreamError
+    from gaitstream.subscriber import Subscriber
 
-__all__ = ["Engine"]
+__all__ = ["Engine", "GaitstreamError", "Subscriber"]
 
 # Loaded on first use, so that a subscriber never pays for numba.
-_HOMES = {"Engine": "gaitstream.engine"}
+_HOMES = {
+    "Engine": "gaitstream.engine",
+    "GaitstreamError": "gaitstream.errors",
+    "Subscriber": "gaitstream.subscriber",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,0 +1,3 @@
+from gaitstream.cli import main
+
+main()

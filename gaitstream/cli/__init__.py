@@ -1,0 +1,52 @@
+"""The command line: arguments, and what people read.
+
+One module a command. Each imports what it needs inside its function, so that --help answers at once.
+"""
+
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+from gaitstream.cli import listen, replay, run
+from gaitstream.errors import GaitstreamError
+
+COMMANDS = [
+    run.run,
+    replay.replay,
+    listen.listen,
+]
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+for command in COMMANDS:
+    app.command()(command)  # type: ignore[type-var, unused-ignore]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"gaitstream {version('gaitstream')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Real-time gait events, phase and stride metrics from worn sensors, over ZeroMQ."""
+
+
+def main() -> None:
+    log = logging.getLogger("gaitstream")
+    log.addHandler(logging.StreamHandler(sys.stderr))
+    log.setLevel(logging.INFO)
+    try:
+        app(prog_name="gaitstream")
+    except GaitstreamError as error:
+        sys.exit(str(error))

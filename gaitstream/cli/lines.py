@@ -1,0 +1,85 @@
+"""Messages as lines for people to read."""
+
+from gaitstream.messages import Message
+
+EVENT_WORDS = {
+    "ic": "initial contact",
+    "ff": "foot flat",
+    "mst": "mid-stance",
+    "ho": "heel off",
+    "tc": "terminal contact",
+    "msw": "mid-swing",
+}
+_ENVELOPE = ("kind", "t", "side", "run_id", "seq", "t_sent")
+
+
+def figure(value: float | None, form: str, unit: str = "") -> str:
+    return "-" if value is None else f"{value:{form}}{unit}"
+
+
+class Lines:
+    """Times count from the first message. A status that says nothing new gives no line."""
+
+    def __init__(self) -> None:
+        self._origin: float | None = None
+        self._last_status = ""
+
+    def describe(self, message: Message) -> str | None:
+        if self._origin is None:
+            self._origin = message["t"]
+        text = _DESCRIBERS.get(message["kind"], _other)(message)
+        if message["kind"] == "status":
+            if text == self._last_status:
+                return None
+            self._last_status = text
+        return f"{message['t'] - self._origin:8.3f}  {message['kind']:<7} {message.get('side', ''):<6} {text}"
+
+
+def _event(event: Message) -> str:
+    text = f"{event['name']:<4} {EVENT_WORDS.get(event['name'], '')}"
+    if event.get("strike_angle_deg") is not None:
+        text += f", foot at {event['strike_angle_deg']:+.0f} deg"
+    return text + (" (inferred)" if event["source"] == "inferred" else "")
+
+
+def _phase(phase: Message) -> str:
+    return f"{phase['state']:<8} {figure(phase['phase'], '.2f')}  {figure(phase['stride_hz'], '.2f', ' Hz')}"
+
+
+def _stride(stride: Message) -> str:
+    text = (
+        f"{figure(stride['length_m'], '.2f', ' m')} in {stride['duration_s']:.2f} s, "
+        f"{figure(stride['speed_mps'], '.2f', ' m/s')}, stance {figure(stride['stance_pct'], '.0f', ' %')}"
+    )
+    return text + (f" [{', '.join(stride['flags'])}]" if stride["flags"] else "")
+
+
+def _summary(summary: Message) -> str:
+    text = f"{summary['strides']} strides, {figure(summary['distance_m'], '.1f', ' m')}"
+    for name in ("length_m", "stance_pct"):
+        left, right = (summary[side].get(name, {}).get("mean") for side in ("left", "right"))
+        text += f"; {name} left {figure(left, '.2f')}, right {figure(right, '.2f')}"
+    return text
+
+
+def _status(status: Message) -> str:
+    state = status["state"]
+    if status["replay"]:
+        state += f", a replay at {status['speed']:g}x" if status["speed"] else ", a replay at full speed"
+    sensors = status["sensors"]
+    health = ", ".join(f"{name} {each['health']}" for name, each in sensors.items() if "health" in each)
+    problems = [warning["text"] for each in sensors.values() for warning in each["warnings"]]
+    problems += [source["error"] for source in status["sources"] if source["error"]]
+    return " ".join([f"{state}: {health}.", *problems])
+
+
+def _other(message: Message) -> str:
+    def brief(value: object) -> str:
+        if isinstance(value, list | dict):
+            return f"({len(value)} values)"
+        return f"{value:.2f}" if isinstance(value, float) else "-" if value is None else str(value)
+
+    return "  ".join(f"{name} {brief(value)}" for name, value in message.items() if name not in _ENVELOPE)
+
+
+_DESCRIBERS = {"event": _event, "phase": _phase, "stride": _stride, "summary": _summary, "status": _status}

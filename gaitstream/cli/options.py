@@ -1,0 +1,14 @@
+"""Options that several commands share."""
+
+from typing import Annotated
+
+import typer
+
+Endpoint = Annotated[str, typer.Option(metavar="URL", help="The service's ZeroMQ endpoint.")]
+Prefix = Annotated[str, typer.Option(metavar="TEXT", help="The walker's topic prefix, such as bay2/.")]
+Seconds = Annotated[float | None, typer.Option(min=0, metavar="N", help="End after this many seconds.")]
+Sites = Annotated[
+    list[str] | None,
+    typer.Option("--site", metavar="SITE=ID", help="Where a device id or file was worn; once a sensor."),
+]
+Rate = Annotated[float | None, typer.Option("--rate", metavar="HZ", help="The rate, if the files lack it.")]

@@ -1,0 +1,35 @@
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gaitstream.cli.options import Endpoint, Prefix, Rate, Sites
+from gaitstream.cli.run import serve
+from gaitstream.wire import DEFAULT_ENDPOINT
+
+
+def replay(
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="A recording, or an export's folder.")],
+    speed: Annotated[
+        float, typer.Option(metavar="X", help="1 is real time; inf is as fast as it goes.")
+    ] = 1.0,
+    site: Sites = None,
+    rate: Rate = None,
+    endpoint: Endpoint = DEFAULT_ENDPOINT,
+    prefix: Prefix = "",
+) -> None:
+    """Publish a recording or an export as if it were live."""
+    from gaitstream import files, settings
+    from gaitstream.files.sites import parse_site_options
+    from gaitstream.service.config import ServiceConfig
+    from gaitstream.service.replay import ReplayFeed
+    from gaitstream.service.service import Service
+
+    config = settings.check(
+        {"publish": {"endpoint": endpoint, "prefix": prefix}}, ServiceConfig, "the options"
+    )
+    recording = files.read(path, parse_site_options(site or []), rate)
+    for note in recording.notes:
+        print(note, file=sys.stderr)
+    serve(Service(config, ReplayFeed(recording, speed)))

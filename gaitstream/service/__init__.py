@@ -1,0 +1,1 @@
+"""The live loop: sources in, the engine, ZeroMQ out. No gait logic."""

@@ -1,0 +1,56 @@
+"""The service's configuration file."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, SerializeAsAny, field_validator, model_validator
+
+from gaitstream.settings import Settings
+from gaitstream.sources.base import SourceConfig
+from gaitstream.sources.kinds import parse_source
+from gaitstream.wire import DEFAULT_ENDPOINT
+
+_LONGEST_PREFIX = 64
+
+
+class PublishConfig(Settings):
+    endpoint: str = DEFAULT_ENDPOINT
+    prefix: str = ""
+
+    @field_validator("prefix")
+    @classmethod
+    def _fits_a_topic(cls, prefix: str) -> str:
+        if not (prefix.isascii() and prefix.isprintable()) or len(prefix) > _LONGEST_PREFIX:
+            raise ValueError(f"a prefix is at most {_LONGEST_PREFIX} ASCII characters, such as 'bay2/'.")
+        return prefix
+
+
+class EngineConfig(Settings):
+    affected_side: Literal["left", "right"] | None = None
+
+
+class ServiceConfig(Settings):
+    """All but the sources: what a replay shares with a live run."""
+
+    publish: PublishConfig = PublishConfig()
+    engine: EngineConfig = EngineConfig()
+
+
+class Config(ServiceConfig):
+    sources: list[Annotated[SerializeAsAny[SourceConfig], BeforeValidator(parse_source)]] = []  # noqa: RUF012
+
+    @field_validator("sources", mode="before")
+    @classmethod
+    def _is_a_list(cls, sources: object) -> object:
+        if isinstance(sources, dict):
+            raise ValueError("write [[sources]], with two brackets, above each source.")
+        return sources
+
+    @model_validator(mode="after")
+    def _each_sensor_once(self) -> Self:
+        sensors = [channel.sensor for source in self.sources for channel in source.channels()]
+        if not sensors:
+            raise ValueError("there is no sensor; add a [[sources]] table for each device.")
+        for sensor in sensors:
+            if sensors.count(sensor) > 1:
+                raise ValueError(f"{sensor} is given twice; give each sensor its own site.")
+        return self

@@ -1,0 +1,145 @@
+"""The feed from real devices. A driver that fails is ended and restarted alone."""
+
+import logging
+import socket
+from collections import Counter
+from time import perf_counter
+
+from gaitstream.errors import GaitstreamError
+from gaitstream.messages import Message
+from gaitstream.service.service import Service
+from gaitstream.sources.base import REFERENCES, Source, SourceConfig
+from gaitstream.sync.timeline import Timeline
+
+RESTART_AFTER_S = 0.5
+_ADVANCE_EVERY_S = 0.02
+_LONGEST_BACKLOG_S = 1.0  # a flood on one port must not hide for longer that another has gone silent
+_log = logging.getLogger(__name__)
+
+
+class _Driver:
+    """Keeps one configured source running."""
+
+    def __init__(self, config: SourceConfig) -> None:
+        self._config = config
+        self._sensors = [channel.sensor for channel in config.channels()]
+        self._timeline = Timeline(config.channels(), config.delay_s)
+        self._source: Source | None = None
+        self._watched: socket.socket | None = None
+        self._error: str | None = None  # stands until samples flow again
+        self._restarts = 0
+        self._earlier_counts: Counter[str] = Counter()
+
+    def open(self) -> None:
+        self._source = self._config.create()
+        self._readable = self._source.open()
+
+    def start(self, service: Service) -> None:
+        self._service = service
+        try:
+            if self._source is None:
+                self._restarts += 1
+                self.open()
+            assert self._source
+            self._source.start()
+        except Exception as error:
+            self._fail(error)
+        else:
+            self._watched = self._readable
+            service.loop.watch(self._watched, self._read)
+
+    def _read(self) -> None:
+        assert self._source
+        try:
+            stamped = [each for sample in self._source.read() for each in self._timeline.stamp(sample)]
+        except Exception as error:
+            self._fail(error)
+            return
+        for t, sample in stamped:
+            self._service.push(t, sample)
+        if self._error and stamped:
+            self._error = None
+            self._service.publish_status()
+
+    def _fail(self, error: Exception) -> None:
+        self.close()
+        text = str(error) if isinstance(error, GaitstreamError) else f"{type(error).__name__}: {error}."
+        if text != self._error:
+            self._error = text
+            name = f"{self._config.kind} source of {', '.join(self._sensors)}"
+            _log.warning("The %s failed, and is tried again until it works. %s", name, text)
+            self._service.publish_status()
+        self._service.loop.call_at(perf_counter() + RESTART_AFTER_S, lambda: self.start(self._service))
+
+    def close(self) -> None:
+        if self._watched:
+            self._service.loop.forget(self._watched)
+        source, self._source, self._watched = self._source, None, None
+        if source:
+            self._earlier_counts.update(dict(source.counts))
+            try:
+                source.close()
+            except Exception as error:
+                _log.warning("The %s source did not close cleanly: %s.", self._config.kind, error)
+
+    def describe(self) -> Message:
+        counts = self._earlier_counts.copy()
+        if self._source:
+            counts.update(dict(self._source.counts))  # copied first: the driver's thread may add to it
+        return {
+            "kind": self._config.kind,
+            "sensors": self._sensors,
+            "error": self._error,
+            "restarts": self._restarts,
+            "skipped": dict(counts),
+        }
+
+    def describe_sensors(self) -> dict[str, Message]:
+        details = self._source.details if self._source else {}
+        return {
+            name: {**timing, **details.get(name, {})} for name, timing in self._timeline.describe().items()
+        }
+
+
+class LiveFeed:
+    def __init__(self, sources: list[SourceConfig]) -> None:
+        self.rates = {
+            channel.sensor: channel.rate_hz
+            for source in sources
+            for channel in source.channels()
+            if channel.sensor not in REFERENCES and channel.rate_hz
+        }
+        self._drivers = [_Driver(source) for source in sources]
+        self._longest_delay_s = max(source.delay_s for source in sources)
+
+    def open(self) -> None:
+        for driver in self._drivers:
+            driver.open()
+
+    def start(self, service: Service) -> None:
+        def advance() -> None:
+            # Samples that still wait to be read are not silence.
+            heard_until = max(service.loop.idle_at, perf_counter() - _LONGEST_BACKLOG_S)
+            service.advance(heard_until - self._longest_delay_s)
+
+        for driver in self._drivers:
+            driver.start(service)
+        service.loop.every(_ADVANCE_EVERY_S, advance)
+
+    def now(self) -> float:
+        return perf_counter()
+
+    def describe(self) -> Message:
+        sensors: dict[str, Message] = {}
+        for driver in self._drivers:
+            sensors.update(driver.describe_sensors())
+        return {
+            "replay": False,
+            "speed": 1.0,
+            "sensors": sensors,
+            "sources": [driver.describe() for driver in self._drivers],
+        }
+
+    def close(self) -> None:
+        for driver in self._drivers:
+            driver.close()

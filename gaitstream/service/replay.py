@@ -1,0 +1,87 @@
+"""The feed from a recording: its times are shifted to begin now, and never scaled."""
+
+import math
+from collections import Counter
+from time import perf_counter
+
+from gaitstream.errors import GaitstreamError
+from gaitstream.files.recording import Recording
+from gaitstream.messages import Message
+from gaitstream.service.service import Service
+from gaitstream.sources.base import Sample
+
+LEAD_IN_S = 0.5  # subscribers that were waiting reconnect within this, and so miss nothing
+_SAMPLES_PER_TURN = 200  # between them the loop serves its sockets
+_ADVANCE_EVERY_S = 0.02
+
+
+class ReplayFeed:
+    """Stops the service at the end of the recording. `speed` may be infinite."""
+
+    def __init__(self, recording: Recording, speed: float = 1.0) -> None:
+        if not speed > 0:
+            raise GaitstreamError(f"The speed must be above 0, not {speed:g}; 1 is real time.")
+        self.rates = recording.rates
+        self._recording = recording
+        self._speed = speed
+        self._played: Counter[str] = Counter()
+
+    def open(self) -> None:
+        self._samples = self._recording.samples()
+        self._next = next(self._samples, None)
+        if self._next is None:
+            raise GaitstreamError(f"{self._recording.path} holds no samples; replay another recording.")
+        self._t_first = self._next[0]
+
+    def start(self, service: Service) -> None:
+        self._service = service
+        self._began = perf_counter() + LEAD_IN_S
+        self._advanced_s = self._position_s = 0.0
+        service.loop.call_at(self._began, self._play)
+
+    def _play(self) -> None:
+        for _ in range(_SAMPLES_PER_TURN):
+            if self._next is None:
+                self._service.loop.stop()
+                return
+            t, sensor, values = self._next
+            position_s = t - self._t_first
+            now = perf_counter()
+            due = self._began + position_s / self._speed
+            step_s = self._advanced_s + _ADVANCE_EVERY_S
+            if step_s < position_s:  # by the recording's clock, so that every speed gives the same messages
+                due = self._began + step_s / self._speed
+            if due > now:
+                self._service.loop.call_at(due, self._play)
+                return
+            if step_s < position_s:
+                self._advanced_s = self._position_s = step_s
+                self._service.advance(self._began + step_s)
+            else:
+                self._position_s = position_s
+                self._played[sensor] += 1
+                self._service.push(self._began + position_s, Sample(sensor, values, now, t))
+                self._next = next(self._samples, None)
+        self._service.loop.call_at(perf_counter(), self._play)
+
+    def now(self) -> float:
+        return self._began + self._position_s if self._played else min(perf_counter(), self._began)
+
+    def describe(self) -> Message:
+        sensors: Message = {
+            name: {
+                "nominal_rate_hz": rate_hz,
+                "rate_hz": rate_hz,
+                "loss_pct": None,
+                "jitter_ms": None,
+                "samples": self._played[name],
+                "out_of_order": 0,
+                "warnings": [],
+            }
+            for name, rate_hz in self.rates.items()
+        }
+        speed = self._speed if math.isfinite(self._speed) else None  # JSON has no infinity
+        return {"replay": True, "speed": speed, "sensors": sensors, "sources": []}
+
+    def close(self) -> None:
+        self._next = None

@@ -1,0 +1,47 @@
+"""Joins what the engine and the feed know of each sensor into one `status` message."""
+
+import logging
+
+from gaitstream.messages import SIDES, Message
+
+_log = logging.getLogger(__name__)
+
+
+class StatusBoard:
+    def __init__(self, sensors: list[str]) -> None:
+        self._from_engine: Message = {
+            "sensors": {name: {"health": "waiting", "warnings": []} for name in sensors},
+            "leading": dict.fromkeys(SIDES),
+        }
+        self._warned: set[tuple[str, str]] = set()
+        self._health = dict.fromkeys(sensors, "waiting")
+
+    def take(self, engine_status: Message) -> None:
+        self._from_engine = engine_status
+
+    def compose(self, t: float, state: str, from_feed: Message) -> Message:
+        """Also tells the person at the terminal what is new."""
+        sensors = dict(from_feed["sensors"])
+        for name, judged in self._from_engine["sensors"].items():
+            measured = sensors.get(name, {})
+            warnings = judged["warnings"] + measured.get("warnings", [])
+            sensors[name] = {**measured, **judged, "warnings": warnings}
+        self._log_news(sensors)
+        return {
+            **self._from_engine,
+            **from_feed,
+            "kind": "status",
+            "t": t,
+            "state": state,
+            "sensors": sensors,
+        }
+
+    def _log_news(self, sensors: dict[str, Message]) -> None:
+        texts = {(name, w["code"]): w["text"] for name, each in sensors.items() for w in each["warnings"]}
+        for key in sorted(texts.keys() - self._warned):
+            _log.warning("%s", texts[key])
+        self._warned = set(texts)
+        for name, before in self._health.items():
+            health = self._health[name] = sensors[name]["health"]
+            if health != before and health in ("ok", "silent"):
+                _log.info("%s %s.", name, "is streaming" if health == "ok" else "has gone silent")

@@ -1,0 +1,85 @@
+"""TOML files checked against a model, with errors that name the file, the key and the remedy."""
+
+import difflib
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from gaitstream.errors import GaitstreamError
+
+_LARGEST_FILE_BYTES = 1_000_000
+
+
+def suggest(word: object, valid: Iterable[str]) -> str:
+    """The end of a sentence about a word that is not among the valid ones."""
+    choices = list(valid)
+    close = difflib.get_close_matches(str(word).lower(), choices, 1, cutoff=0.5)
+    return f"did you mean {close[0]!r}?" if close else f"use one of {', '.join(choices)}."
+
+
+def one_of(word: str, valid: Iterable[str], what: str) -> str:
+    """For validators: `word`, if it is valid."""
+    if word not in valid:
+        raise ValueError(f"there is no {what} {word!r}; {suggest(word, valid)}")
+    return word
+
+
+class Settings(BaseModel):
+    """A table of a configuration file. A key that it doesn't know is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        if isinstance(table, dict):
+            for key in table:
+                one_of(key, cls.model_fields, "key")
+        return table
+
+
+Model = TypeVar("Model", bound=Settings)
+
+
+def load(path: Path, model: type[Model]) -> Model:
+    return check(_read_toml(path), model, str(path))
+
+
+def check(table: dict[str, Any], model: type[Model], origin: str) -> Model:
+    """`origin` says where the table came from: a file's name, or "the options"."""
+    try:
+        return model.model_validate(table)
+    except ValidationError as errors:
+        error = errors.errors()[0]
+    place = error["loc"]
+    if error["type"] == "missing":
+        place, problem = place[:-1], f"the key {place[-1]!r} is missing; add it."
+    elif error["type"] == "value_error":
+        problem = str(error["ctx"]["error"])
+    elif error["type"] == "model_type":
+        problem = f"this should be a table of keys, not {error['input']!r}."
+    else:
+        problem = f"{error['msg'].replace('Input', 'the value', 1)}, not {error['input']!r}."
+    keys = "".join(f" #{part + 1}" if isinstance(part, int) else f", {part}" for part in place)
+    raise GaitstreamError(f"In {origin}{keys}: {problem}")
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(_LARGEST_FILE_BYTES + 1)
+    except OSError as error:
+        raise GaitstreamError(
+            f"Cannot read {path} ({error.strerror}); give the path of a TOML file."
+        ) from None
+    if len(raw) > _LARGEST_FILE_BYTES:
+        raise GaitstreamError(f"{path} is over 1 MB, too large for a configuration; give a TOML file.")
+    try:
+        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except UnicodeDecodeError:
+        raise GaitstreamError(f"{path} is not UTF-8 text; save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise GaitstreamError(f"{path} is not valid TOML: {error}.") from None

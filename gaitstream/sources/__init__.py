@@ -1,0 +1,16 @@
+"""A driver for each device: a pure decoder and a thin I/O shell. Nothing here knows of gait."""
+
+from gaitstream.sources.base import Channel, ImuSite, Sample, Source, SourceConfig
+from gaitstream.sources.datagrams import DatagramConfig, DatagramSource
+from gaitstream.sources.threaded import ThreadedSource
+
+__all__ = [
+    "Channel",
+    "DatagramConfig",
+    "DatagramSource",
+    "ImuSite",
+    "Sample",
+    "Source",
+    "SourceConfig",
+    "ThreadedSource",
+]

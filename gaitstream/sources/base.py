@@ -1,0 +1,88 @@
+"""What every driver is: a configuration that names its sensors, and a source of their samples."""
+
+import socket
+from abc import ABC, abstractmethod
+from collections import Counter
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import AfterValidator, Field
+
+from gaitstream.messages import IMU_SITES
+from gaitstream.settings import Settings, one_of
+
+STANDARD_GRAVITY = 9.80665
+REFERENCES = ("left_reference", "right_reference")  # foot switches and force plates: not for the engine
+
+ImuSite = Annotated[str, AfterValidator(lambda site: one_of(site, IMU_SITES, "site"))]
+
+
+class Sample(NamedTuple):
+    """One reading. The sensor's name says what `values` holds:
+
+    an IMU site                          acc x y z in m/s^2 with gravity, then gyr x y z in rad/s
+    left_angles, right_angles            hip, knee in degrees, flexion positive
+    range                                metres between the feet
+    left_reference, right_reference      the load on that foot: 0 or 1 from a switch, else newtons
+    """
+
+    sensor: str
+    values: tuple[float, ...]
+    t_arrival: float  # time.perf_counter() when its bytes reached this host
+    t_device: float | None = None  # seconds on the device's own clock, still wrapped; None if it has none
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A sensor that a source delivers, and how its samples are timed."""
+
+    sensor: str
+    rate_hz: float | None  # nominal; None where samples come only on a change
+    clock: str | None = None  # channels of one source that name the same clock stay exactly aligned
+    wrap_s: float | None = None  # where `t_device` starts again from 0
+
+
+class Source(ABC):
+    """The I/O shell of a driver. Build on DatagramSource or ThreadedSource.
+
+    The live loop calls every method, so none may block. A source is used once: if a method raises, the
+    source is closed and a new one is made a moment later, while the others go on.
+    """
+
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()  # what was skipped, by cause; shown in `status`
+        self.details: dict[str, dict[str, Any]] = {}  # by sensor: more fields for `status`, as `battery_v`
+
+    @abstractmethod
+    def open(self) -> socket.socket:
+        """Claim what is needed, and return the socket that is readable when `read` has work.
+
+        A GaitstreamError from the first source's `open` stops the service from starting.
+        """
+
+    @abstractmethod
+    def start(self) -> None:
+        """The service is ready: deliver what arrives from now on."""
+
+    @abstractmethod
+    def read(self) -> list[Sample]:
+        """Some of the samples that are waiting, oldest first."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Release everything. Also called after an `open` that failed."""
+
+
+class SourceConfig(Settings):
+    """One `[[sources]]` table. Each kind adds its own keys."""
+
+    kind: str
+    delay_s: float = Field(0.0, ge=0, le=1)  # known time from movement to the earliest arrival
+
+    @abstractmethod
+    def channels(self) -> list[Channel]:
+        """The sensors that this source delivers."""
+
+    @abstractmethod
+    def create(self) -> Source:
+        """A new source, not yet open."""

@@ -1,0 +1,208 @@
+"""The receiving end of the wire. It needs only ZeroMQ and msgpack."""
+
+import itertools
+import logging
+import math
+from collections import OrderedDict
+from collections.abc import Callable, Iterator
+from time import perf_counter
+from typing import NamedTuple
+
+import zmq
+
+from gaitstream.errors import GaitstreamError
+from gaitstream.messages import Message
+from gaitstream.wire import DEFAULT_ENDPOINT, PER_SAMPLE_KINDS, unpack
+
+QUEUED_MESSAGES = 100_000  # eight minutes of two feet at 100 Hz; what is lost beyond it is reported
+_FASTEST_DRIFT = 200e-6  # between two machines' clocks
+_LONGEST_WAIT_S = 0.05
+_log = logging.getLogger(__name__)
+
+
+class Notice(NamedTuple):
+    """News of the link itself."""
+
+    what: str  # `connected`, `silent`, `stopped`, `restarted` or `gap`
+    text: str
+
+
+def _log_notice(notice: Notice) -> None:
+    _log.log(logging.INFO if notice.what == "connected" else logging.WARNING, "%s", notice.text)
+
+
+class Subscriber:
+    """Messages whose topic starts with one of `topics` (all, if none is given). Use it from one thread.
+
+    Iterate over it, or `poll` it. However slowly it is read, every event and stride comes out, in order,
+    while of `phase` and `angles` only each topic's newest does, and only if it is fresh;
+    `every_sample=True` keeps those too. `on_notice` hears of gaps and of a service that goes silent, stops
+    or restarts; by default they are logged as warnings.
+    """
+
+    def __init__(
+        self,
+        *topics: str,
+        endpoint: str = DEFAULT_ENDPOINT,
+        prefix: str = "",
+        every_sample: bool = False,
+        silent_after_s: float = 0.5,
+        on_notice: Callable[[Notice], None] = _log_notice,
+    ) -> None:
+        if not all(isinstance(topic, str) for topic in topics):
+            raise TypeError("Give each topic as its own string: Subscriber('event', 'stride').")
+        self.missed = 0  # messages lost to gaps in `seq`
+        self.restarts = 0
+        self._topics = topics or ("",)
+        self._endpoint = endpoint
+        self._prefix = prefix
+        self._newest_only = frozenset() if every_sample else PER_SAMPLE_KINDS
+        self._silent_after_s = silent_after_s
+        self._on_notice = on_notice
+
+        self._pending: OrderedDict[str | int, Message] = OrderedDict()
+        self._order = itertools.count()
+        self._latest: dict[str, Message] = {}
+        self._run_id: str | None = None
+        self._created = self._heard_at = perf_counter()
+        self._link = "waiting"  # or the last of the notices `connected`, `silent` and `stopped`
+        self._clock_offset_s = 0.0  # ours minus the service's
+        self._socket = self._connect()
+
+    @property
+    def alive(self) -> bool:
+        """Whether the service has been heard from lately, and has not stopped."""
+        self._receive()
+        return self._link == "connected"
+
+    def latest(self, topic: str) -> Message | None:
+        """The newest message of a whole topic, such as `phase/left`, or None rather than a stale one.
+
+        It takes nothing away from `poll`.
+        """
+        message = self._latest.get(topic) if self.alive else None
+        if message and message["kind"] in PER_SAMPLE_KINDS and self._is_stale(message):
+            return None
+        return message
+
+    def poll(self, timeout_s: float | None = 0.0) -> list[Message]:
+        """All that is waiting. If nothing is, wait up to `timeout_s` for it (None: for ever)."""
+        deadline = math.inf if timeout_s is None else perf_counter() + timeout_s
+        while True:
+            self._receive()
+            if messages := list(iter(self._take, None)):
+                return messages
+            if not self._wait(deadline):
+                return []
+
+    def __iter__(self) -> Iterator[Message]:
+        while not self._socket.closed:
+            self._receive()
+            if message := self._take():
+                yield message
+            else:
+                self._wait(math.inf)
+
+    def close(self) -> None:
+        self._socket.close()
+
+    def __enter__(self) -> "Subscriber":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _connect(self) -> zmq.Socket:
+        socket: zmq.Socket = zmq.Context.instance().socket(zmq.SUB)
+        socket.setsockopt(zmq.RCVHWM, QUEUED_MESSAGES)
+        socket.setsockopt(zmq.LINGER, 0)
+        for topic in (*self._topics, "status"):  # the heartbeat tells a quiet topic from a dead service
+            socket.subscribe(self._prefix + topic)
+        try:
+            socket.connect(self._endpoint)
+        except zmq.ZMQError:
+            socket.close()
+            raise GaitstreamError(
+                f"{self._endpoint!r} is not a ZeroMQ endpoint; write it like {DEFAULT_ENDPOINT}."
+            ) from None
+        return socket
+
+    def _wait(self, deadline: float) -> bool:
+        left_s = deadline - perf_counter()
+        if left_s > 0:
+            self._socket.poll(math.ceil(1000 * min(left_s, _LONGEST_WAIT_S)))
+        return left_s > 0
+
+    def _take(self) -> Message | None:
+        while self._pending:
+            _, message = self._pending.popitem(last=False)
+            if message["kind"] not in self._newest_only or not self._is_stale(message):
+                return message
+        return None
+
+    def _is_stale(self, message: Message) -> bool:
+        return perf_counter() - message["t_sent"] - self._clock_offset_s > self._silent_after_s
+
+    def _receive(self) -> None:
+        for _ in range(QUEUED_MESSAGES):
+            try:
+                frames = self._socket.recv_multipart(zmq.NOBLOCK)
+                topic, payload = frames
+                name, message = topic.decode("ascii").removeprefix(self._prefix), unpack(payload)
+            except zmq.Again:
+                break
+            except ValueError:
+                continue
+            if name.partition("/")[0] == message["kind"]:  # else it has another walker's prefix
+                self._accept(name, message)
+        if perf_counter() - self._heard_at > self._silent_after_s:
+            if self._link == "connected":
+                self._change_link("silent", f"The service at {self._endpoint} has gone silent.")
+            elif self._link == "waiting":
+                self._change_link(
+                    "silent", f"Nothing is heard from {self._endpoint}; is the service running?"
+                )
+
+    def _accept(self, topic: str, message: Message) -> None:
+        now = perf_counter()
+        if message["run_id"] != self._run_id:
+            self._begin_run(message, now)
+        # When it was sent counts, not when it was read: a backlog must not pass for a sign of life.
+        drifted_s = self._clock_offset_s + max(0.0, now - self._heard_at) * _FASTEST_DRIFT
+        if self._clock_offset_s:
+            self._clock_offset_s = min(drifted_s, now - message["t_sent"])
+        self._heard_at = message["t_sent"] + self._clock_offset_s
+
+        before = self._latest.get(topic)
+        self._latest[topic] = message
+        if before and (lost := message["seq"] - before["seq"] - 1) > 0:
+            self.missed += lost
+            self._on_notice(Notice("gap", f"{lost} of the {topic} messages were lost."))
+        if topic == "status" and message.get("state") == "stopped":
+            self._change_link("stopped", f"The service at {self._endpoint} has stopped.")
+        elif self._link != "connected" and not self._is_stale(message):
+            self._change_link("connected", f"Connected to {self._endpoint}.")
+
+        if topic.startswith(self._topics):
+            key = topic if message["kind"] in self._newest_only else next(self._order)
+            self._pending[key] = message
+            self._pending.move_to_end(key)
+            if len(self._pending) > QUEUED_MESSAGES:  # only `latest` is being read
+                self._pending.popitem(last=False)
+                self.missed += 1
+
+    def _begin_run(self, message: Message, now: float) -> None:
+        restarted = self._run_id is not None
+        self._run_id = message["run_id"]
+        self._latest.clear()
+        for topic in [key for key in self._pending if isinstance(key, str)]:
+            del self._pending[topic]
+        on_our_clock = self._created <= message["t_sent"] <= now
+        self._clock_offset_s = 0.0 if on_our_clock else now - message["t_sent"]
+        if restarted:
+            self.restarts += 1
+            self._on_notice(Notice("restarted", f"The service at {self._endpoint} has restarted."))
+
+    def _change_link(self, what: str, text: str) -> None:
+        self._link = what
+        self._on_notice(Notice(what, text))

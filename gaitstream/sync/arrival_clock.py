@@ -1,0 +1,156 @@
+"""Sample times for a device that sends none.
+
+The device samples evenly, and the network can only delay a packet. So the true times lie on a line under
+the arrival times: the earliest arrivals give its slope and height, and the times handed out follow it.
+"""
+
+import math
+from collections import deque
+from statistics import median
+from typing import NamedTuple
+
+from gaitstream.sources.base import Sample
+
+Stamped = list[tuple[float, Sample]]
+
+_SPAN_S = 0.25  # long enough for one packet to get through undelayed
+_SPANS_FOR_RATE = 80
+_SPANS_FOR_HEIGHT = 3
+_NOMINAL_WORTH_S = 0.5  # the nominal rate counts as much as this long a measurement
+_EASE_S = 1.0  # an error of 10 ms then stretches time by 1 %
+_STEP_S = 0.04  # lateness that lasts, and is beyond this, is lost data and not a slow link
+_STALL_S = 0.1
+_HOLD_S = 0.15  # a stalled link delivers its backlog within this
+_MOST_HELD = 4096
+_ON_BEAT = 0.2  # of a period
+_BEATS_TO_CONFIRM_LOSS = 4
+
+
+class _Arrival(NamedTuple):
+    number: int
+    t: float
+
+
+class ArrivalClock:
+    """Gives times that are evenly spaced, always rise, and are never later than the arrival."""
+
+    def __init__(self, rate_hz: float) -> None:
+        self._nominal_s = self.period_s = 1 / rate_hz
+        self.lost = 0
+        self._number = 0  # of the latest sample, counting those known to be lost
+        self._t = -math.inf
+        self._ease_s = 0.0  # added to each period, to close on the line
+        self._margin_s = 0.0  # how far under the earliest arrivals the line may really lie
+        self._lateness_s = math.inf  # typical, in the last span
+
+        self._span: list[_Arrival] = []
+        self._earliest: deque[_Arrival] = deque(maxlen=_SPANS_FOR_HEIGHT)
+        self._legs: deque[tuple[int, float]] = deque(maxlen=_SPANS_FOR_RATE)  # (samples, seconds) between
+        self._beats_late = 0
+        self._beats_late_run = 0
+
+        self._held: list[Sample] = []
+        self._hold_until = 0.0
+        self._hold_lateness_s = 0.0
+
+    def stamp(self, sample: Sample) -> Stamped:
+        """The samples whose time is now known: this one alone, except at the start and after a stall."""
+        if not self._held and sample.t_arrival - self._t - self.period_s < _STALL_S:
+            return [(self._next_time(sample.t_arrival), sample)]
+        if self._held and (sample.t_arrival > self._hold_until or len(self._held) == _MOST_HELD):
+            return self._release() + self.stamp(sample)
+        return self._hold(sample)
+
+    def _hold(self, sample: Sample) -> Stamped:
+        """After a silence, only what follows tells a stall (a burst catches up) from a loss (none does)."""
+        self._held.append(sample)
+        lateness = sample.t_arrival - self._t - len(self._held) * self.period_s
+        if len(self._held) == 1 or lateness < self._hold_lateness_s - _STEP_S:
+            self._hold_until, self._hold_lateness_s = sample.t_arrival + _HOLD_S, lateness
+        return self._release() if lateness < _STEP_S else []
+
+    def _release(self) -> Stamped:
+        held, self._held = self._held, []
+        before_first = min(each.t_arrival - n * self.period_s for n, each in enumerate(held, 1))
+        if before_first - self._t > _STEP_S + self._margin_s:
+            self._step_to(before_first - self._margin_s)
+            self._span.clear()
+        return [(self._next_time(each.t_arrival), each) for each in held]
+
+    def _step_to(self, t: float) -> None:
+        if self._t > -math.inf:
+            self.lost += round((t - self._t) / self.period_s)
+        self._t, self._ease_s = t, 0.0
+        self._earliest.clear()
+
+    def _next_time(self, t_arrival: float) -> float:
+        if self._span and t_arrival - self._span[0].t > _SPAN_S:
+            self._close_span()
+        due = self._t + self.period_s + self._ease_s
+        if lost := self._lost_on_a_clean_link(t_arrival - due):
+            self.lost += lost
+            self._number += lost
+            due += lost * self.period_s
+        self._number += 1
+        if len(self._span) < _MOST_HELD:
+            self._span.append(_Arrival(self._number, t_arrival))
+        self._t = max(min(due, t_arrival), math.nextafter(self._t, math.inf))
+        return self._t
+
+    def _lost_on_a_clean_link(self, lateness_s: float) -> int:
+        """Where packets keep the beat, several in a row that are late by whole periods show a loss."""
+        beats = lateness_s / self.period_s
+        whole = round(beats)
+        if whole < 1 or abs(beats - whole) > _ON_BEAT or self._lateness_s > _ON_BEAT * self.period_s:
+            self._beats_late_run = 0
+            return 0
+        self._beats_late_run = self._beats_late_run + 1 if whole == self._beats_late else 1
+        self._beats_late = whole
+        if self._beats_late_run < _BEATS_TO_CONFIRM_LOSS:
+            return 0
+        self._beats_late_run = 0
+        return whole
+
+    def _height(self, arrival: _Arrival) -> float:
+        """When the latest sample was taken, if this one came with no delay."""
+        return arrival.t + (self._number - arrival.number) * self.period_s
+
+    def _close_span(self) -> None:
+        earliest = min(self._span, key=self._height)
+        self._lateness_s = median(map(self._height, self._span)) - self._height(earliest)
+        self._span.clear()
+        if self._earliest:
+            before = self._earliest[-1]
+            self._legs.append((earliest.number - before.number, earliest.t - before.t))
+            self._fit_period()
+        self._earliest.append(earliest)
+
+        error = min(map(self._height, self._earliest)) - self._margin_s - self._t
+        if error > _STEP_S and len(self._earliest) == _SPANS_FOR_HEIGHT:
+            self._step_to(self._t + error)
+        else:
+            self._ease_s = self.period_s * max(-_STEP_S, min(error, _STEP_S)) / _EASE_S
+
+    def _fit_period(self) -> None:
+        """The mean slope between the earliest arrivals, leaving out the legs that hide a loss or a stall."""
+        typical = self._median_period()
+        misses = [abs(seconds - samples * typical) for samples, seconds in self._legs]
+        scatter = median(misses)
+        limit = max(typical / 2, 4 * scatter)
+        kept = [leg for leg, miss in zip(self._legs, misses, strict=True) if miss <= limit]
+        seconds = sum(leg[1] for leg in kept)
+        measured = seconds / sum(leg[0] for leg in kept)
+        # A slope's error falls with the time that it spans, so its weight grows with the square.
+        weight = seconds**2 / (seconds**2 + _NOMINAL_WORTH_S**2)
+        if seconds > 0:
+            self.period_s = self._nominal_s + weight * (measured - self._nominal_s)
+        self._margin_s = min(2 * scatter, _STEP_S / 4)
+
+    def _median_period(self) -> float:
+        """Weighted by time, so that neither a short leg nor a flood of packets counts for much."""
+        remaining = sum(seconds for _, seconds in self._legs) / 2
+        for period, seconds in sorted((seconds / samples, seconds) for samples, seconds in self._legs):
+            remaining -= seconds
+            if remaining <= 0:
+                return period
+        return self.period_s
