@@ -43,6 +43,22 @@ class Phase(TypedDict):
     next_tc: Annotated[float | None, "predicted time of the next `tc`"]
 
 
+class Angles(TypedDict):
+    """A leg's joint angles, with each sample where its sensors allow. All None once, when none is left."""
+
+    kind: Literal["angles"]
+    t: Annotated[float, "the sample's time"]
+    side: Side
+    hip_deg: Annotated[float | None, "flexion positive; from IMUs it needs the thigh and the pelvis"]
+    knee_deg: Annotated[float | None, "flexion positive, hyperextension negative; needs thigh and shank"]
+    ankle_deg: Annotated[float | None, "dorsiflexion positive; needs shank and foot"]
+    zero: Annotated[
+        str,
+        "what 0 is: `standing` (quiet standing, seen or calibrated), `given` (the pushed angles' own) or "
+        "`none` (guessed from the walk: trust ranges, not values)",
+    ]
+
+
 class Stride(TypedDict):
     """One cycle of one leg, once its length is known and at the latest by that leg's next `tc`."""
 

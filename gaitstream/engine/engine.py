@@ -10,7 +10,7 @@ from gaitstream.engine import layout
 from gaitstream.engine.samples import as_block
 from gaitstream.engine.walker import Walker
 from gaitstream.kernels.cycle import STATE_NAMES
-from gaitstream.messages import IMU_SITES, Message
+from gaitstream.messages import IMU_SITES, SIDES, Message
 
 
 class Engine:
@@ -32,7 +32,8 @@ class Engine:
         self._sensors = layout.checked_sensors(sensors)
         rates = layout.checked_rates(self._sensors, rate_hz)
         self._walker = Walker(rates, layout.checked_side(affected_side), per_sample)
-        self._imu_trackers = {name: each for name, each in self._walker.trackers.items() if name in IMU_SITES}
+        alone = set(IMU_SITES) - set(self._walker.segments)
+        self._imu_trackers = {name: each for name, each in self._walker.trackers.items() if name in alone}
 
     def push(self, sensor: str, t: ArrayLike, acc: ArrayLike, gyr: ArrayLike) -> list[Message]:
         """Take one IMU sample or a block: m/s^2 with gravity and rad/s, in the sensor's own axes."""
@@ -73,6 +74,25 @@ class Engine:
         self._require(sensor, IMU_SITES)
         times, accs, gyrs = as_block(sensor, t, 3, acc=acc, gyr=gyr)
         return self._walker.take_imu_block(sensor, times, accs, gyrs)
+
+    def push_angles(self, side: str, t: ArrayLike, hip: ArrayLike, knee: ArrayLike) -> list[Message]:
+        """Take one sample of a leg's hip and knee angles, or a block: degrees, flexion positive."""
+        if side not in SIDES:
+            raise ValueError(f"side must be 'left' or 'right', not {side!r}.")
+        sensor = f"{side}_angles"
+        self._require(sensor, [sensor])
+        if isinstance(t, float) and isinstance(hip, float) and isinstance(knee, float):
+            return self._walker.take_angles(side, [(float(t), float(hip), float(knee))])
+        columns = (each.tolist() for each in as_block(sensor, t, None, hip=hip, knee=knee))
+        return self._walker.take_angles(side, zip(*columns, strict=True))
+
+    def calibrate(self) -> list[str]:
+        """Say that the walker stands upright now: this pose is the zero of every joint angle from here on.
+
+        Returns the sensors that took it, which are the live ones that feed a joint. Raises ValueError,
+        and changes nothing, if one of them is moving.
+        """
+        return self._walker.calibrate()
 
     def advance(self, t: float) -> list[Message]:
         """Say that time has reached `t`, so that a sensor that has gone silent is noticed."""

@@ -23,6 +23,11 @@ _WARNINGS = {
         "The accelerometer of {sensor} does not show gravity of about 9.8; give it in m/s^2 with gravity "
         "left in, not in mg or raw counts, and check that acc and gyr are not swapped.",
     ),
+    screening.ANGLES_IN_RADIANS: (
+        "angle_units",
+        "The angles of {sensor} step to and fro within 3, so they are likely in radians; "
+        "give them in degrees.",
+    ),
     screening.FROZEN: ("frozen", "{sensor} keeps repeating one sample; check the sensor and its link."),
 }
 

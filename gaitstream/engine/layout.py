@@ -24,7 +24,8 @@ def checked_sensors(sensors: Iterable[str]) -> list[str]:
             raise ValueError(f"The sensor {name!r} is listed twice; name each site once.")
     if not any(name.partition("_")[2] in KERNELS for name in names):
         raise ValueError(
-            f"No gait can be told from {', '.join(names) or 'no sensors'}; add an IMU on a foot or a shank."
+            f"No gait can be told from {', '.join(names) or 'no sensors'}; "
+            "add an IMU on a foot or a shank, or a leg's angles."
         )
     return names
 

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from gaitstream.kernels import cycle
+from gaitstream.kernels.angles import tracker as angles
 from gaitstream.kernels.compiling import Entry
 from gaitstream.kernels.foot import tracker as foot
 from gaitstream.kernels.foot.state import FOOT
+from gaitstream.kernels.joints import segment
 from gaitstream.kernels.shank import tracker as shank
 from gaitstream.kernels.shank.state import SHANK
 
@@ -30,11 +32,15 @@ class Kernels:
 KERNELS = {
     "foot": Kernels(FOOT, foot.start, foot.step, foot.run),
     "shank": Kernels(SHANK, shank.start, shank.step, shank.run),
+    "angles": Kernels(angles.ANGLES, angles.start, angles.step),
 }
 
 
 def _entries() -> list[Entry]:
-    return [each for kernels in KERNELS.values() for each in kernels.entries()]
+    return [each for kernels in KERNELS.values() for each in kernels.entries()] + [
+        segment.start,
+        segment.step,
+    ]
 
 
 def kernels_cached() -> bool:

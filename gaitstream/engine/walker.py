@@ -1,12 +1,15 @@
 """Joins the trackers of both legs, and keeps watch over the sensors."""
 
 import math
+from collections.abc import Iterable
 
 from gaitstream.engine.health import Health
 from gaitstream.engine.inference import Inference
+from gaitstream.engine.joints import Joints, segments_for
 from gaitstream.engine.lead import Lead
 from gaitstream.engine.leg import Leg
 from gaitstream.engine.samples import Floats
+from gaitstream.engine.segments import Segment
 from gaitstream.engine.summary import Summary
 from gaitstream.engine.trackers import KERNELS, Tracker
 from gaitstream.kernels import cycle
@@ -16,6 +19,12 @@ from gaitstream.messages import OTHER_SIDE, SIDES, Message
 class Walker:
     def __init__(self, rates: dict[str, float], affected_side: str | None, per_sample: bool) -> None:
         self._per_sample = per_sample
+        self._worn = list(rates)
+        self.segments = segments_for(rates)
+        joints = (Joints(side, rates, self.segments, per_sample) for side in SIDES)
+        self._joints = {each.side: each for each in joints if each.segments or each.sensor in rates}
+        # Angles made from IMUs are a source like any other, though not a sensor in `status`.
+        rates = rates | {each.sensor: each.rate_hz for each in self._joints.values() if each.feeds_tracker}
         self.trackers = {
             sensor: Tracker(sensor, side, source, rates[sensor])
             for source in KERNELS
@@ -28,6 +37,8 @@ class Walker:
         self._leads: dict[str, Lead] = {}
         for side, leg in legs.items():
             leg.other = legs[OTHER_SIDE[side]]
+            if side in self._joints:
+                leg.contributors.append(self._joints[side].add_ranges)
             own = [each for each in self.trackers.values() if each.side == side]
             self._leads[side] = Lead(leg, own, self._health)
         self._inference = {side: Inference(lead) for side, lead in self._leads.items()}
@@ -37,6 +48,12 @@ class Walker:
     def take_imu_block(self, sensor: str, t: Floats, acc: Floats, gyr: Floats) -> list[Message]:
         out: list[Message] = []
         tracker = self.trackers.get(sensor)
+        if sensor in self.segments:
+            for now, a, g in zip(t.tolist(), acc.tolist(), gyr.tolist(), strict=True):
+                if tracker is not None:
+                    self.follow(out, tracker, now, tracker.step(tracker.state, now, *a, *g))
+                self._follow_segment(out, self.segments[sensor], now, a, g)
+            return out
         if tracker is None:
             return out
         i = 0
@@ -49,16 +66,68 @@ class Walker:
             i += 1
         return out
 
-    def follow(self, out: list[Message], tracker: Tracker, t: float, outcome: cycle.Outcome) -> None:
-        """Publish what one sample of a tracker's sensor brought about."""
-        news, lead, health = outcome[0], self._leads[tracker.side], self._health[tracker.sensor]
-        used = not news & cycle.SKIPPED
-        changed = False
+    def take_angles(self, side: str, samples: Iterable[tuple[float, float, float]]) -> list[Message]:
+        out: list[Message] = []
+        joints = self._joints[side]
+        tracker = self.trackers[joints.sensor]
+        for t, hip, knee in samples:
+            hip, knee = joints.zeroed(hip, knee)
+            outcome = tracker.step(tracker.state, t, hip, knee)
+            self.follow(out, tracker, t, outcome)
+            if not outcome[0] & cycle.SKIPPED:
+                joints.push(t, hip, knee)
+                self._follow_joints(out, joints)
+        return out
+
+    def _follow_segment(
+        self, out: list[Message], segment: Segment, t: float, acc: list[float], gyr: list[float]
+    ) -> None:
+        news = segment.take(t, acc, gyr)
+        changed = segment.sensor not in self.trackers and self._hear(segment, t, news)
+        for joints in self._joints.values():
+            if segment in joints.segments:
+                for each in joints.segments:
+                    changed |= each.sensor not in self.trackers and self._notice_silence(each, segment.t)
+                self._follow_joints(out, joints)
+        if changed:
+            self._tell_status(out, t if math.isfinite(t) else segment.t)
+
+    def _follow_joints(self, out: list[Message], joints: Joints) -> None:
+        for t, hip, knee in joints.follow(out):
+            tracker = self.trackers[joints.sensor]
+            self.follow(out, tracker, t, tracker.step(tracker.state, t, hip, knee))
+
+    def calibrate(self) -> list[str]:
+        fed = [each for joints in self._joints.values() for each in joints.segments]
+        segments = [each for each in dict.fromkeys(fed) if self._health[each.sensor].word == "ok"]
+        pushed = [each for each in self._worn if each.endswith("_angles") and self._health[each].word == "ok"]
+        moving = [each.sensor for each in segments if each.is_moving]
+        moving += [each for each in pushed if self.trackers[each].has_phase]
+        if moving:
+            raise ValueError(
+                f"{moving[0]} is moving; have the walker stand still and upright, then calibrate."
+            )
+        for segment in segments:
+            segment.calibrate()
+        for joints in self._joints.values():
+            joints.calibrate(joints.sensor in pushed)
+        return [each.sensor for each in segments] + pushed
+
+    def _hear(self, source: Tracker | Segment, t: float, news: int) -> bool:
+        """Bring a sensor's health up to date with a sample's news. Returns whether it changed."""
+        health, changed = self._health[source.sensor], False
         if news & cycle.PROBLEMS_CHANGED:
-            health.problems, changed = tracker.problems, True
-        if used and (health.silent or not health.heard):
+            health.problems, changed = source.problems, True
+        if not news & cycle.SKIPPED and (health.silent or not health.heard):
             health.heard, health.silent, changed = True, False, True
             self._t_first = min(self._t_first, t)
+        return changed
+
+    def follow(self, out: list[Message], tracker: Tracker, t: float, outcome: cycle.Outcome) -> None:
+        """Publish what one sample of a tracker's sensor brought about."""
+        news, lead = outcome[0], self._leads[tracker.side]
+        used = not news & cycle.SKIPPED
+        changed = self._hear(tracker, t, news)
         if not math.isfinite(t):
             t = tracker.t
         # Only sensors of one leg judge each other: a foot's events depend on no other leg's data.
@@ -88,7 +157,7 @@ class Walker:
     def _is_inferred(self, lead: Lead) -> bool:
         return lead.source == "inferred"
 
-    def _notice_silence(self, tracker: Tracker, t: float) -> bool:
+    def _notice_silence(self, tracker: Tracker | Segment, t: float) -> bool:
         health = self._health[tracker.sensor]
         if health.silent or not health.heard or t - tracker.t <= health.patience_s:
             return False
@@ -111,6 +180,11 @@ class Walker:
                     out.append(each.unknown_phase(t))
         for tracker in self.trackers.values():
             tracker.plain = False
+        self._tell_status(out, t)
+
+    def _tell_status(self, out: list[Message], t: float) -> None:
+        for joints in self._joints.values():
+            joints.note_losses(out, {name for name in self._worn if self._health[name].word != "ok"})
         status = self._describe()
         if status != self._status:
             self._status = status
@@ -118,7 +192,7 @@ class Walker:
 
     def _describe(self) -> Message:
         return {
-            "sensors": {sensor: health.describe() for sensor, health in self._health.items()},
+            "sensors": {sensor: self._health[sensor].describe() for sensor in self._worn},
             "leading": {side: lead.source for side, lead in self._leads.items()},
         }
 
@@ -130,9 +204,12 @@ class Walker:
             changes = [self._notice_silence(each, t) or self._stop_waiting(each, t) for each in lead.trackers]
             if any(changes):
                 self._rearrange(out, lead, t)
+        untracked = (each for each in self.segments.values() if each.sensor not in self.trackers)
+        if [each for each in untracked if self._notice_silence(each, t) or self._stop_waiting(each, t)]:
+            self._tell_status(out, t)
         return out
 
-    def _stop_waiting(self, tracker: Tracker, t: float) -> bool:
+    def _stop_waiting(self, tracker: Tracker | Segment, t: float) -> bool:
         health = self._health[tracker.sensor]
         if health.heard or health.silent or t - self._t_first < 2.0:
             return False

@@ -1,0 +1,173 @@
+"""A leg's joint angles: from its encoders, or from the pitch of neighbouring segments."""
+
+import math
+from collections.abc import Iterator
+
+from gaitstream.engine.segments import Segment
+from gaitstream.engine.traces import KEPT_S, Trace
+from gaitstream.messages import SIDES, Message
+
+JOINTS = ("hip", "knee", "ankle")
+# Flexion is the first segment's pitch less the second's.
+NEIGHBOURS = {"hip": ("thigh", "pelvis"), "knee": ("thigh", "shank"), "ankle": ("foot", "shank")}
+PATIENCE_S = 0.1  # for a late sensor, before the other joints go out without its own
+OVERSTRETCHED_DEG = -40.0  # no knee bends back so far
+LOOK_FOR_ZERO_EVERY_S = 0.25
+
+
+def _site(side: str, part: str) -> str:
+    return part if part == "pelvis" else f"{side}_{part}"
+
+
+def segments_for(rates: dict[str, float]) -> dict[str, Segment]:
+    """The IMUs that have a neighbour, and those that no tracker would keep an eye on."""
+    pairs = [[_site(side, part) for part in parts] for side in SIDES for parts in NEIGHBOURS.values()]
+    paired = {site for pair in pairs if all(site in rates for site in pair) for site in pair}
+    return {
+        sensor: Segment(sensor, rate)
+        for sensor, rate in rates.items()
+        if sensor in paired or sensor.endswith(("thigh", "pelvis"))
+    }
+
+
+class Joints:
+    def __init__(
+        self, side: str, rates: dict[str, float], segments: dict[str, Segment], per_sample: bool
+    ) -> None:
+        self.side = side
+        self._per_sample = per_sample
+        self._pairs = {
+            joint: (segments[first], segments[second])
+            for joint, parts in NEIGHBOURS.items()
+            for first, second in [[_site(side, part) for part in parts]]
+            if first in segments and second in segments
+        }
+        self.segments = list(dict.fromkeys(each for pair in self._pairs.values() for each in pair))
+        self.sensor = f"{side}_angles"
+        self._pushed = [Trace(rates[self.sensor]), Trace(rates[self.sensor])] if self.sensor in rates else []
+        self._pushed_zero = self._last_pushed = (0.0, 0.0)
+        # Where two traces meet. The first of each sets the times of the messages, best first.
+        self._links = [(self._pushed[0], self._pushed[1])] if self._pushed else []
+        for joint in ("knee", "ankle", "hip"):
+            if joint in self._pairs:
+                first, second = (each.trace for each in self._pairs[joint])
+                self._links.append((first, second) if joint == "hip" else (second, first))
+        self.rate_hz = rates.get(self.sensor) or rates.get(f"{side}_shank", 0.0)
+        self.feeds_tracker = "knee" in self._pairs and not self._pushed
+        self._fastest_hz = max(rates.values())
+        self._courses = {joint: Trace(self._fastest_hz) for joint in JOINTS}
+        self._t = self._furthest = self._t_looked = -math.inf
+        self._burst_s = 0.0
+        self._shank_shift = 0.0  # while there is no zero
+        self._strides_unzeroed = 0
+        self._showing = False
+
+    def push(self, t: float, hip: float, knee: float) -> None:
+        """Take the angles of a sample that the tracker could use, less their zero."""
+        self._last_pushed = hip, knee
+        self._pushed[0].add(t, hip)
+        self._pushed[1].add(t, knee)
+
+    def zeroed(self, hip: float, knee: float) -> tuple[float, float]:
+        return hip - self._pushed_zero[0], knee - self._pushed_zero[1]
+
+    def follow(self, out: list[Message]) -> Iterator[tuple[float, float, float]]:
+        """Publish the angles that can now be told. Yields (t, thigh pitch, knee) for a tracker."""
+        for t in self._due():
+            self._t = t
+            if self._pairs and abs(t - self._t_looked) > LOOK_FOR_ZERO_EVERY_S:
+                self._look_for_zero(t)
+            hip, knee, ankle, zero = self._angles_at(t)
+            known = hip == hip or knee == knee or ankle == ankle
+            if self._per_sample and (known or self._showing):
+                out.append(self._message(t, hip, knee, ankle, zero))
+            self._showing = known
+            if self.feeds_tracker and knee == knee:
+                # The thigh's pitch tells where the foot is better than the hip angle, which a stoop shifts.
+                yield t, self._pairs["knee"][0].trace.at(t), knee
+
+    def _due(self) -> list[float]:
+        """The sample times that every joint has reached, but for those that have been waited for enough."""
+        reaches = [min(first.reach, second.reach) for first, second in self._links]
+        furthest = max(reaches)
+        if furthest > self._furthest:
+            # Where one sensor comes in long blocks, its neighbours are likely to as well.
+            first, second = self._links[reaches.index(furthest)]
+            fading = self._burst_s - 0.05 * (furthest - self._furthest)
+            self._burst_s = max(min(abs(first.reach - second.reach), KEPT_S), fading)
+        elif furthest < self._furthest:  # the clock was reset
+            self._t = min(self._t, furthest)
+        self._furthest = furthest
+        pacer, until = None, furthest
+        for link, reach in zip(self._links, reaches, strict=True):
+            if furthest - reach <= PATIENCE_S + 1.2 * self._burst_s:
+                pacer, until = pacer or link[0], min(until, reach)
+        return pacer.times(self._t, until) if pacer and until > self._t else []
+
+    def _angles_at(self, t: float) -> tuple[float, float, float, str]:
+        angles = [*(each.at(t) for each in self._pushed), math.nan] if self._pushed else [math.nan] * 3
+        zero = "given"
+        for i, joint in enumerate(JOINTS):
+            pair = self._pairs.get(joint)
+            if pair and angles[i] != angles[i]:
+                angles[i] = pair[0].trace.at(t) - pair[1].trace.at(t)
+                if angles[i] == angles[i] and zero != "none":
+                    zero = "standing" if pair[0].zero and pair[1].zero else "none"
+            self._courses[joint].add(t, angles[i])
+        hip, knee, ankle = angles
+        if zero != "given":
+            knee, ankle = knee - self._shank_shift, ankle - self._shank_shift
+            if knee < OVERSTRETCHED_DEG:
+                self._note_change([each.doubt_zero() for each in self.segments])
+                hip = knee = ankle = math.nan
+        return hip, knee, ankle, zero
+
+    def _message(self, t: float, hip: float, knee: float, ankle: float, zero: str) -> Message:
+        return {
+            "kind": "angles",
+            "t": t,
+            "side": self.side,
+            "hip_deg": hip if hip == hip else None,
+            "knee_deg": knee if knee == knee else None,
+            "ankle_deg": ankle if ankle == ankle else None,
+            "zero": zero if hip == hip or knee == knee or ankle == ankle else "none",
+        }
+
+    def note_losses(self, out: list[Message], lost: set[str]) -> None:
+        """Withdraw the angles if no joint is left once the sensors in `lost` are gone."""
+        left = any(not {first.sensor, second.sensor} & lost for first, second in self._pairs.values())
+        if self._showing and not left and (not self._pushed or self.sensor in lost):
+            self._showing = False
+            if self._per_sample:
+                out.append(self._message(self._t, math.nan, math.nan, math.nan, "none"))
+
+    def _look_for_zero(self, t: float) -> None:
+        self._t_looked = t
+        by_part = {each.part: each for each in self.segments if each.t > -math.inf}
+        witness = by_part.get("thigh") or by_part.get("shank")
+        if witness:
+            self._note_change([each.zero is None and each.find_zero(witness) for each in self.segments])
+
+    def _note_change(self, zero_changed: list[bool]) -> None:
+        if any(zero_changed):
+            self._shank_shift, self._strides_unzeroed = 0.0, 0
+            for course in self._courses.values():  # a range across the change would be wrong
+                course.add(self._t, math.nan)
+
+    def calibrate(self, pushed_is_live: bool) -> None:
+        if pushed_is_live:
+            hip, knee = self._pushed_zero
+            self._pushed_zero = hip + self._last_pushed[0], knee + self._last_pushed[1]
+            self._last_pushed = 0.0, 0.0
+        self._note_change([True])
+
+    def add_ranges(self, stride: Message) -> None:
+        for joint, course in self._courses.items():
+            extent = course.extent(stride["t_start"], stride["t"])
+            if extent is None:
+                continue
+            stride[f"{joint}_rom_deg"] = extent[1] - extent[0]
+            if joint == "knee" and self.feeds_tracker and not all(each.zero for each in self._pairs[joint]):
+                # Without a standing pose, the best guess is that the knee is straight once a stride.
+                self._strides_unzeroed += 1
+                self._shank_shift += (extent[0] - self._shank_shift) / min(self._strides_unzeroed + 1, 10)

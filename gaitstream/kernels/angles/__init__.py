@@ -1,0 +1,1 @@
+"""Events and phase from hip and knee angles."""

@@ -1,0 +1,254 @@
+"""The tracker for hip and knee angles.
+
+The foot leaves the ground as the reach turns forward, and is down once it moves back with the ground.
+"""
+
+import math
+
+from gaitstream.kernels.angles.reach import REACH, follow_reach, restart_reach
+from gaitstream.kernels.angles.screen import ANGLE_SCREEN, screen_angles
+from gaitstream.kernels.compiling import FLOAT, State, entry, kernel, record
+from gaitstream.kernels.cycle import (
+    CYCLE,
+    FF,
+    GAP,
+    HO,
+    IC,
+    MSW,
+    STILL,
+    TC,
+    Outcome,
+    close_stride,
+    has_seen,
+    lose_track,
+    outcome,
+    report,
+    start_cycle,
+)
+from gaitstream.kernels.phase import FIRST_FREE_LANDMARK, pass_landmark
+from gaitstream.kernels.screening import RESTART, SKIP, start_timeline
+from gaitstream.kernels.vectors import crossing
+
+# Stages. WAITING: not walking, so a forward move must prove to be a step before anything is said.
+WAITING, STANDING, SWINGING = range(3)
+
+# Landmarks for the phase.
+(THIRD_BACK, TWO_THIRDS_BACK, HEEL_RISES, SLACKENS, THIRD_AHEAD, TWO_THIRDS_AHEAD, BRAKING, TURNS_BACK) = (
+    range(FIRST_FREE_LANDMARK, FIRST_FREE_LANDMARK + 8)
+)
+
+# Lengths are in leg lengths, and speeds in leg lengths a second.
+SHORTEST_STEP = 0.1  # beyond what a standing body sways over its feet
+SLOWEST_SWING = 0.35
+SLOWEST_PACE = 0.25
+LANDED_SHARE = 0.7  # of the ground's speed: the ankle still rolls forward over the heel
+FLAT_AFTER = 0.18  # of the stance's travel: the heel rocker takes about a tenth of a stride
+UPRIGHT_HIP_DEG, UPRIGHT_KNEE_DEG = 45.0, 45.0  # a leg that carries the body, even in a crouch
+SEATED_HIP_DEG = 75.0
+LONGEST_SWING_S = 2.0
+HARMLESS_GAP_S = 0.055
+
+ANGLES = record(
+    cycle=CYCLE,
+    screen=ANGLE_SCREEN,
+    reach=REACH,
+    stage=int,
+    pace=float,  # the ground's usual speed; 0 = not known
+    span=float,  # the usual travel of a swing
+    front=float,  # the reach at the last contact
+    rear=float,  # its least since
+    t_rear=float,  # when it began to rise from there
+    t_moved=float,  # when it last fell
+    moved_to=float,
+    t_upright=float,
+    knee_least=float,  # in late stance
+    t_straightest=float,
+    knee_at_rear=float,
+    knee_most=float,  # in this swing
+    peak_speed=float,
+    t_peak_speed=float,
+    t_stalled=float,  # when the swing ran out of speed; NaN = it hasn't
+)
+
+
+@entry(ANGLES, FLOAT)
+def start(states: State, rate_hz: float) -> None:
+    start_cycle(states[0].cycle)
+    start_timeline(states[0].screen.timeline, rate_hz)
+
+
+@entry(ANGLES, FLOAT, FLOAT, FLOAT)
+def step(states: State, t: float, hip: float, knee: float) -> Outcome:
+    leg = states[0]
+    line, reach = leg.screen.timeline, leg.reach
+    verdict = screen_angles(leg.screen, t, hip, knee)
+    if verdict == RESTART:
+        lose_track(leg.cycle, True)
+        restart_reach(reach, hip, knee)
+        leg.t_upright = -math.inf
+        _wait(leg, t)
+        leg.t_rear = -math.inf  # a swing may be under way
+    elif verdict != SKIP:
+        follow_reach(reach, line.dt, line.period, hip, knee, max(leg.pace, SLOWEST_PACE))
+        if line.dt > HARMLESS_GAP_S:
+            leg.cycle.flags |= GAP
+        if abs(hip) < UPRIGHT_HIP_DEG and knee < UPRIGHT_KNEE_DEG:
+            leg.t_upright = t
+        if leg.stage == SWINGING:
+            _swing(leg, t, hip)
+        elif leg.stage == STANDING:
+            _stand(leg, t)
+        else:
+            _look_for_step(leg, t, hip)
+    return outcome(leg.cycle, t, leg.screen.problems, verdict != SKIP)
+
+
+@kernel
+def _wait(leg: State, t: float) -> None:
+    leg.stage = WAITING
+    leg.t_moved, leg.moved_to = t, leg.reach.value
+    _mark_rear(leg, t)
+
+
+@kernel
+def _mark_rear(leg: State, t: float) -> None:
+    reach = leg.reach
+    leg.rear, leg.t_rear = reach.value, t - reach.lag
+    leg.knee_at_rear = leg.knee_most = reach.knee
+    leg.peak_speed = 0.0
+
+
+@kernel
+def _follow_rise(leg: State, t: float, least_speed: float) -> None:
+    """Keep the place from which the reach has risen faster than `least_speed`, and what happened since."""
+    reach = leg.reach
+    if reach.speed <= least_speed:
+        _mark_rear(leg, t)
+    elif reach.last_speed <= least_speed and reach.samples > 1:
+        before, now = reach.last_speed - least_speed, reach.speed - least_speed
+        leg.t_rear = crossing(t, leg.screen.timeline.dt, before, now) - reach.lag
+    leg.knee_most = max(leg.knee_most, reach.knee)
+    if reach.speed > leg.peak_speed:
+        leg.peak_speed, leg.t_peak_speed = reach.speed, t - reach.lag
+
+
+@kernel
+def _look_for_step(leg: State, t: float, hip: float) -> None:
+    cycle, reach = leg.cycle, leg.reach
+    if reach.samples * leg.screen.timeline.period < reach.lag and reach.speed > 0.0:
+        return
+    _follow_rise(leg, t, 0.05)
+    if abs(reach.value - leg.moved_to) > 0.03:
+        leg.t_moved, leg.moved_to = t, reach.value
+    elif t - leg.t_moved > 0.5:
+        cycle.state = STILL
+    # Sitting down also moves the ankle ahead of the hip, but the knee bends all the way.
+    opens = leg.knee_most - reach.knee > 2.0 and reach.knee < UPRIGHT_KNEE_DEG
+    stiff = reach.speed < 0.7 * leg.peak_speed and reach.knee - leg.knee_at_rear < 10.0
+    stepped = reach.value - leg.rear > SHORTEST_STEP and leg.peak_speed > SLOWEST_SWING
+    if stepped and (opens or stiff) and t - leg.t_upright < 0.8 and hip < SEATED_HIP_DEG:
+        cycle.flags = 0
+        cycle.seen = 0
+        if t - leg.t_rear < LONGEST_SWING_S:
+            report(cycle, TC, leg.t_rear, t)
+        else:
+            leg.t_rear = t - 0.3
+        leg.stage = SWINGING
+        leg.t_stalled = math.nan
+
+
+@kernel
+def _stand(leg: State, t: float) -> None:
+    cycle, reach = leg.cycle, leg.reach
+    then = t - reach.lag
+    _follow_rise(leg, t, 0.0)
+    back = (leg.front - leg.rear) / leg.span
+    if reach.value < leg.moved_to - 0.01:
+        leg.t_moved, leg.moved_to = t, reach.value
+    if back > FLAT_AFTER and not has_seen(cycle, HO):
+        report(cycle, FF, then, t)
+    if back > 1.0 / 3.0:
+        pass_landmark(cycle.phase, THIRD_BACK, then)
+    if back > 2.0 / 3.0:
+        pass_landmark(cycle.phase, TWO_THIRDS_BACK, then)
+    if back > 0.8 and reach.speed > -0.5 * leg.pace:
+        pass_landmark(cycle.phase, SLACKENS, then)
+    # With the leg behind the body, the knee can bend only if the heel rises.
+    if back < 0.5 or reach.knee < leg.knee_least + 1.0:
+        leg.t_straightest = then
+    leg.knee_least = reach.knee if back < 0.5 else min(leg.knee_least, reach.knee)
+    if reach.knee > leg.knee_least + 3.0:
+        report(cycle, HO, leg.t_straightest, t)
+        pass_landmark(cycle.phase, HEEL_RISES, then)
+
+    # The less of its usual way the leg has gone, the more a forward move has to show.
+    doubt = 0.002 + 0.15 * max(0.7 - back, 0.0)
+    rise = reach.value - leg.rear
+    if rise > doubt and reach.speed > 0.4 * leg.pace and back > 0.3 and t - leg.t_upright < 0.8:
+        duration = leg.t_rear - cycle.t_event[IC]
+        leg.pace = max((leg.front - leg.rear) / max(duration, 0.2), 0.1)
+        report(cycle, TC, leg.t_rear, t)
+        leg.stage = SWINGING
+        leg.t_stalled = math.nan
+    elif t - leg.t_moved > 1.0 or (rise > SHORTEST_STEP and back <= 0.3):
+        leg.stage = WAITING
+        leg.pace = 0.0
+
+
+@kernel
+def _swing(leg: State, t: float, hip: float) -> None:
+    cycle, reach = leg.cycle, leg.reach
+    then = t - reach.lag
+    travel = reach.value - leg.rear
+    if reach.speed > leg.peak_speed:
+        leg.peak_speed, leg.t_peak_speed = reach.speed, then
+    if leg.span > 0.0 and travel > leg.span / 3.0:
+        pass_landmark(cycle.phase, THIRD_AHEAD, then)
+    if leg.span > 0.0 and travel > leg.span * 2.0 / 3.0:
+        pass_landmark(cycle.phase, TWO_THIRDS_AHEAD, then)
+    far = travel > max(0.5 * leg.span, 0.5 * SHORTEST_STEP)
+    if far and reach.speed < 0.75 * leg.peak_speed:
+        report(cycle, MSW, leg.t_peak_speed, t)
+    if far and reach.speed < 0.5 * leg.peak_speed:
+        pass_landmark(cycle.phase, BRAKING, then)
+
+    stall = 0.08 * leg.peak_speed
+    if reach.speed > 2.0 * stall:
+        leg.t_stalled = math.nan
+    elif reach.speed < stall and math.isnan(leg.t_stalled):
+        leg.t_stalled = then
+        if far:
+            pass_landmark(cycle.phase, TURNS_BACK, then)
+    if then - leg.t_rear > LONGEST_SWING_S or hip > SEATED_HIP_DEG + 15.0:
+        lose_track(cycle, True)
+        _wait(leg, t)
+    elif not math.isnan(leg.t_stalled):
+        _look_for_contact(leg, t, travel, far)
+
+
+@kernel
+def _look_for_contact(leg: State, t: float, travel: float, far: bool) -> None:
+    cycle, reach = leg.cycle, leg.reach
+    then = t - reach.lag
+    swing_s = max(leg.t_stalled - leg.t_rear, 0.2)
+    # Stance undoes the swing's travel in about one and a half times as long.
+    pace = travel / (1.7 * swing_s)
+    if leg.pace > 0.0:
+        pace = min(leg.pace, 1.3 * pace)
+    landed = -LANDED_SHARE * pace
+    waited = then - leg.t_stalled
+    if reach.speed < landed and (far or waited > 0.1):
+        dt = leg.screen.timeline.dt
+        t_contact = crossing(t, dt, reach.last_speed - landed, reach.speed - landed) - reach.lag
+    elif waited > (0.35 if far else 0.7) * swing_s:
+        t_contact = leg.t_stalled + 0.1 * swing_s  # the body has stopped, so the ground doesn't move
+    else:
+        return
+    report(cycle, IC, t_contact, t)
+    close_stride(cycle)
+    leg.span = max(travel if leg.span == 0.0 else 0.5 * (leg.span + travel), SHORTEST_STEP)
+    leg.pace = max(pace, 0.1)
+    _wait(leg, t)
+    leg.stage = STANDING
+    leg.front = reach.value
+    leg.knee_least = reach.knee

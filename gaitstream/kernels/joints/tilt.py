@@ -1,0 +1,107 @@
+"""Which way is up, for a sensor that may never rest.
+
+A walker's velocity stays bounded, so velocity that keeps growing is tilt, and tilt that keeps growing is
+gyroscope bias. Every segment has the same filter, so what a change of speed does to it cancels at a joint.
+"""
+
+from gaitstream.kernels.compiling import State, kernel, record
+from gaitstream.kernels.strapdown import LARGEST_BIAS
+from gaitstream.kernels.vectors import (
+    GRAVITY,
+    QUATERNION,
+    UP,
+    VECTOR,
+    ZERO,
+    Vector,
+    add,
+    cross,
+    dot,
+    get,
+    get_quaternion,
+    level,
+    multiply,
+    norm,
+    normalise,
+    put,
+    put_quaternion,
+    rotate,
+    scale,
+    small_turn,
+    sub,
+    unrotate,
+    upright,
+)
+
+# Noise densities: variance a second, or variance times the time for which an error lasts.
+SWINGING_VELOCITY, RESTING_VELOCITY = 0.2, 1e-4  # (m/s)^2 s
+SPEED_CHANGE = 0.1  # (m/s)^2 / s
+TILT_WALK = 0.006**2
+BIAS_WALK = 0.0004**2
+UNKNOWN_TILT, UNKNOWN_BIAS = 0.5, 0.05  # rad, rad/s
+
+TILT = record(
+    attitude=QUATERNION,  # sensor to world
+    velocity=VECTOR,  # level, world frame, about the recent mean
+    acceleration=VECTOR,  # world frame, without gravity
+    rate=VECTOR,  # sensor frame, without bias
+    bias=VECTOR,
+    cov_vv=float,  # v: velocity, t: tilt, b: bias; the same for both level axes
+    cov_vt=float,
+    cov_vb=float,
+    cov_tt=float,
+    cov_tb=float,
+    cov_bb=float,
+)
+
+
+@kernel
+def restart_tilt(tilt: State, up: Vector, gyr: Vector) -> None:
+    """Begin from a guess of `up` in the sensor frame. The bias is kept."""
+    put_quaternion(tilt.attitude, upright(up))
+    put(tilt.velocity, ZERO)
+    put(tilt.rate, sub(gyr, get(tilt.bias)))
+    tilt.cov_vv, tilt.cov_tt = 1.0, UNKNOWN_TILT**2
+    tilt.cov_vt = tilt.cov_vb = tilt.cov_tb = 0.0
+    if tilt.cov_bb == 0.0:
+        tilt.cov_bb = UNKNOWN_BIAS**2
+
+
+@kernel
+def follow_tilt(tilt: State, dt: float, acc: Vector, gyr: Vector, resting: bool) -> Vector:
+    """Advance by one sample. Returns the vertical in the sensor frame."""
+    last_rate, rate = get(tilt.rate), sub(gyr, get(tilt.bias))
+    turn = add(scale(add(last_rate, rate), 0.5 * dt), scale(cross(last_rate, rate), dt * dt / 12.0))
+    attitude = multiply(get_quaternion(tilt.attitude), small_turn(turn))
+    acceleration = sub(rotate(attitude, acc), (0.0, 0.0, GRAVITY))
+    velocity = add(get(tilt.velocity), scale(level(acceleration), dt))
+
+    # Across lost samples the rate did not change along a straight line.
+    change = sub(rate, last_rate)
+    unseen = dot(change, change) * (0.2 * dt) ** 2 if dt > 0.03 else 0.0
+    pull = GRAVITY * dt
+    tilt.cov_vv += pull * (2.0 * tilt.cov_vt + pull * tilt.cov_tt) + (0.0 if resting else SPEED_CHANGE * dt)
+    tilt.cov_vt += pull * tilt.cov_tt
+    tilt.cov_vb += pull * tilt.cov_tb
+    tilt.cov_vt += dt * tilt.cov_vb
+    tilt.cov_tt += dt * (2.0 * tilt.cov_tb + dt * tilt.cov_bb + TILT_WALK) + unseen
+    tilt.cov_tb += dt * tilt.cov_bb
+    tilt.cov_bb += BIAS_WALK * dt
+
+    weight = 1.0 / (tilt.cov_vv + (RESTING_VELOCITY if resting else SWINGING_VELOCITY) / dt)
+    error = scale(cross(velocity, UP), weight)
+    attitude = normalise(multiply(small_turn(scale(error, tilt.cov_vt)), attitude))
+    bias = sub(get(tilt.bias), scale(unrotate(attitude, error), tilt.cov_vb))
+    put(tilt.bias, scale(bias, LARGEST_BIAS / max(norm(bias), LARGEST_BIAS)))
+    kept = 1.0 - tilt.cov_vv * weight
+    tilt.cov_tt -= tilt.cov_vt * tilt.cov_vt * weight
+    tilt.cov_tb -= tilt.cov_vt * tilt.cov_vb * weight
+    tilt.cov_bb -= tilt.cov_vb * tilt.cov_vb * weight
+    tilt.cov_vv *= kept
+    tilt.cov_vt *= kept
+    tilt.cov_vb *= kept
+
+    put_quaternion(tilt.attitude, attitude)
+    put(tilt.velocity, scale(velocity, kept))
+    put(tilt.acceleration, acceleration)
+    put(tilt.rate, rate)
+    return unrotate(attitude, UP)
