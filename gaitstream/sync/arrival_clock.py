@@ -19,7 +19,7 @@ _SPANS_FOR_HEIGHT = 3
 _NOMINAL_WORTH_S = 0.5  # the nominal rate counts as much as this long a measurement
 _EASE_S = 1.0  # an error of 10 ms then stretches time by 1 %
 _STEP_S = 0.04  # lateness that lasts, and is beyond this, is lost data and not a slow link
-_STALL_S = 0.1
+_STALL_S = 0.1  # lateness beyond this is never taken for jitter
 _HOLD_S = 0.15  # a stalled link delivers its backlog within this
 _MOST_HELD = 4096
 _ON_BEAT = 0.2  # of a period
@@ -36,7 +36,6 @@ class ArrivalClock:
 
     def __init__(self, rate_hz: float) -> None:
         self._nominal_s = self.period_s = 1 / rate_hz
-        self.lost = 0
         self._number = 0  # of the latest sample, counting those known to be lost
         self._t = -math.inf
         self._ease_s = 0.0  # added to each period, to close on the line
@@ -46,6 +45,7 @@ class ArrivalClock:
         self._span: list[_Arrival] = []
         self._earliest: deque[_Arrival] = deque(maxlen=_SPANS_FOR_HEIGHT)
         self._legs: deque[tuple[int, float]] = deque(maxlen=_SPANS_FOR_RATE)  # (samples, seconds) between
+        self._leg_start: _Arrival | None = None
         self._beats_late = 0
         self._beats_late_run = 0
 
@@ -55,7 +55,8 @@ class ArrivalClock:
 
     def stamp(self, sample: Sample) -> Stamped:
         """The samples whose time is now known: this one alone, except at the start and after a stall."""
-        if not self._held and sample.t_arrival - self._t - self.period_s < _STALL_S:
+        usual_s = min(_STEP_S + 2 * self._lateness_s, _STALL_S)
+        if not self._held and sample.t_arrival - self._t - self.period_s < usual_s:
             return [(self._next_time(sample.t_arrival), sample)]
         if self._held and (sample.t_arrival > self._hold_until or len(self._held) == _MOST_HELD):
             return self._release() + self.stamp(sample)
@@ -73,13 +74,12 @@ class ArrivalClock:
         held, self._held = self._held, []
         before_first = min(each.t_arrival - n * self.period_s for n, each in enumerate(held, 1))
         if before_first - self._t > _STEP_S + self._margin_s:
+            if self._span:
+                self._close_span()
             self._step_to(before_first - self._margin_s)
-            self._span.clear()
         return [(self._next_time(each.t_arrival), each) for each in held]
 
     def _step_to(self, t: float) -> None:
-        if self._t > -math.inf:
-            self.lost += round((t - self._t) / self.period_s)
         self._t, self._ease_s = t, 0.0
         self._earliest.clear()
 
@@ -88,7 +88,6 @@ class ArrivalClock:
             self._close_span()
         due = self._t + self.period_s + self._ease_s
         if lost := self._lost_on_a_clean_link(t_arrival - due):
-            self.lost += lost
             self._number += lost
             due += lost * self.period_s
         self._number += 1
@@ -119,10 +118,10 @@ class ArrivalClock:
         earliest = min(self._span, key=self._height)
         self._lateness_s = median(map(self._height, self._span)) - self._height(earliest)
         self._span.clear()
-        if self._earliest:
-            before = self._earliest[-1]
+        if before := self._leg_start:
             self._legs.append((earliest.number - before.number, earliest.t - before.t))
             self._fit_period()
+        self._leg_start = earliest
         self._earliest.append(earliest)
 
         error = min(map(self._height, self._earliest)) - self._margin_s - self._t
@@ -142,14 +141,15 @@ class ArrivalClock:
         measured = seconds / sum(leg[0] for leg in kept)
         # A slope's error falls with the time that it spans, so its weight grows with the square.
         weight = seconds**2 / (seconds**2 + _NOMINAL_WORTH_S**2)
-        if seconds > 0:
+        if seconds > 0 and len(kept) > 1:  # one leg alone may be an outage
             self.period_s = self._nominal_s + weight * (measured - self._nominal_s)
         self._margin_s = min(2 * scatter, _STEP_S / 4)
 
     def _median_period(self) -> float:
-        """Weighted by time, so that neither a short leg nor a flood of packets counts for much."""
-        remaining = sum(seconds for _, seconds in self._legs) / 2
-        for period, seconds in sorted((seconds / samples, seconds) for samples, seconds in self._legs):
+        """Weighted by time, up to a span: a short leg, a flood and an outage all count for little."""
+        periods = sorted((seconds / samples, min(seconds, _SPAN_S)) for samples, seconds in self._legs)
+        remaining = sum(seconds for _, seconds in periods) / 2
+        for period, seconds in periods:
             remaining -= seconds
             if remaining <= 0:
                 return period

@@ -1,7 +1,9 @@
 """One source's samples on the host's clock, and how well each sensor keeps time."""
 
 import math
+from collections import deque
 from collections.abc import Iterable
+from statistics import median
 
 from gaitstream.messages import Message
 from gaitstream.sources.base import Channel, Sample
@@ -10,6 +12,7 @@ from gaitstream.sync.device_clock import DeviceClock
 
 _RECENT_S = 5.0  # the figures in `status` forget at this pace
 _MEASURED_AFTER_S = 2.0
+_STEPS_FOR_RATE = 100
 _RATE_TOLERANCE = 0.1
 
 
@@ -23,7 +26,7 @@ class _Track:
         self._received = self._out_of_order = 0
         # Sums over the recent past.
         self._samples = self._seconds = self._lateness_s = 0.0
-        self._period_s = 1 / channel.rate_hz if channel.rate_hz else math.inf
+        self._steps_s: deque[float] = deque(maxlen=_STEPS_FOR_RATE)
 
     def stamp(self, sample: Sample) -> Stamped:
         self._received += 1
@@ -48,7 +51,7 @@ class _Track:
         self._samples += 1
         self._seconds += step_s
         self._lateness_s += lateness_s
-        self._period_s += (min(step_s, 1.5 * self._period_s) - self._period_s) * 0.02
+        self._steps_s.append(step_s)
         if self._seconds > 2 * _RECENT_S:
             self._samples, self._seconds = self._samples / 2, self._seconds / 2
             self._lateness_s /= 2
@@ -65,7 +68,7 @@ class _Track:
             "warnings": [],
         }
         if nominal_hz and self._seconds >= _MEASURED_AFTER_S:
-            rate_hz = 1 / self._period_s
+            rate_hz = 1 / median(self._steps_s)  # a lost sample makes a long step, not a slower rate
             report["rate_hz"] = round(rate_hz, 2)
             report["loss_pct"] = round(max(0.0, 100 * (1 - self._samples / self._seconds / rate_hz)), 1)
             report["jitter_ms"] = round(1000 * self._lateness_s / self._samples, 2)
