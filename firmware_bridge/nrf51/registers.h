@@ -1,0 +1,131 @@
+/* The nRF51822 registers in use. Write 1 to a task to start it, and 0 to an event to clear it. */
+#ifndef REGISTERS_H
+#define REGISTERS_H
+
+#include <stdint.h>
+
+#define REGISTER(address) (*(volatile uint32_t *)(address))
+#define ADDRESS_OF(object) ((uint32_t)(uintptr_t)&(object))
+
+#define UICR_CUSTOMER(n) REGISTER(0x10001080u + 4u * (n))
+
+#define CLOCK_HFCLKSTART REGISTER(0x40000000u)
+#define CLOCK_HFCLKSTARTED REGISTER(0x40000100u)
+
+#define RADIO(offset) REGISTER(0x40001000u + (offset))
+#define RADIO_TXEN RADIO(0x000)
+#define RADIO_RXEN RADIO(0x004)
+#define RADIO_START RADIO(0x008)
+#define RADIO_DISABLE RADIO(0x010)
+#define RADIO_EVENT_ADDRESS RADIO(0x104)
+#define RADIO_EVENT_END RADIO(0x10C)
+#define RADIO_SHORTS RADIO(0x200)
+#define RADIO_INTENSET RADIO(0x304)
+#define RADIO_CRCSTATUS RADIO(0x400)
+#define RADIO_PACKETPTR RADIO(0x504)
+#define RADIO_FREQUENCY RADIO(0x508)
+#define RADIO_TXPOWER RADIO(0x50C)
+#define RADIO_MODE RADIO(0x510)
+#define RADIO_PCNF0 RADIO(0x514)
+#define RADIO_PCNF1 RADIO(0x518)
+#define RADIO_BASE0 RADIO(0x51C)
+#define RADIO_BASE1 RADIO(0x520)
+#define RADIO_PREFIX0 RADIO(0x524)
+#define RADIO_TXADDRESS RADIO(0x52C)
+#define RADIO_RXADDRESSES RADIO(0x530)
+#define RADIO_CRCCNF RADIO(0x534)
+#define RADIO_CRCPOLY RADIO(0x538)
+#define RADIO_CRCINIT RADIO(0x53C)
+#define RADIO_STATE RADIO(0x550)
+
+#define UART(offset) REGISTER(0x40002000u + (offset))
+#define UART_STARTRX UART(0x000)
+#define UART_STARTTX UART(0x008)
+#define UART_EVENT_RXDRDY UART(0x108)
+#define UART_EVENT_TXDRDY UART(0x11C)
+#define UART_INTENSET UART(0x304)
+#define UART_ENABLE UART(0x500)
+#define UART_PSELTXD UART(0x50C)
+#define UART_PSELRXD UART(0x514)
+#define UART_RXD UART(0x518)
+#define UART_TXD UART(0x51C)
+#define UART_BAUDRATE UART(0x524)
+
+#define TWI(offset) REGISTER(0x40003000u + (offset))
+#define TWI_STARTRX TWI(0x000)
+#define TWI_STARTTX TWI(0x008)
+#define TWI_STOP TWI(0x014)
+#define TWI_RESUME TWI(0x020)
+#define TWI_EVENT_STOPPED TWI(0x104)
+#define TWI_EVENT_RXDREADY TWI(0x108)
+#define TWI_EVENT_TXDSENT TWI(0x11C)
+#define TWI_EVENT_ERROR TWI(0x124)
+#define TWI_SHORTS TWI(0x200)
+#define TWI_ENABLE TWI(0x500)
+#define TWI_PSELSCL TWI(0x508)
+#define TWI_PSELSDA TWI(0x50C)
+#define TWI_RXD TWI(0x518)
+#define TWI_TXD TWI(0x51C)
+#define TWI_FREQUENCY TWI(0x524)
+#define TWI_ADDRESS TWI(0x588)
+#define TWI_POWER TWI(0xFFC)
+
+#define SPI(offset) REGISTER(0x40004000u + (offset))
+#define SPI_EVENT_READY SPI(0x108)
+#define SPI_ENABLE SPI(0x500)
+#define SPI_PSELSCK SPI(0x508)
+#define SPI_PSELMOSI SPI(0x50C)
+#define SPI_PSELMISO SPI(0x510)
+#define SPI_RXD SPI(0x518)
+#define SPI_TXD SPI(0x51C)
+#define SPI_FREQUENCY SPI(0x524)
+#define SPI_CONFIG SPI(0x554)
+
+#define GPIOTE_EVENT_IN(n) REGISTER(0x40006100u + 4u * (n))
+#define GPIOTE_CONFIG(n) REGISTER(0x40006510u + 4u * (n))
+
+#define ADC(offset) REGISTER(0x40007000u + (offset))
+#define ADC_START ADC(0x000)
+#define ADC_ENABLE ADC(0x500)
+#define ADC_CONFIG ADC(0x504)
+#define ADC_RESULT ADC(0x508)
+
+#define TIMER(timer, offset) REGISTER(0x40008000u + 0x1000u * (timer) + (offset))
+#define TIMER_START(timer) TIMER(timer, 0x000)
+#define TIMER_CAPTURE(timer, n) TIMER(timer, 0x040 + 4u * (n))
+#define TIMER_EVENT_COMPARE(timer, n) TIMER(timer, 0x140 + 4u * (n))
+#define TIMER_SHORTS(timer) TIMER(timer, 0x200)
+#define TIMER_INTENSET(timer) TIMER(timer, 0x304)
+#define TIMER_BITMODE(timer) TIMER(timer, 0x508)
+#define TIMER_PRESCALER(timer) TIMER(timer, 0x510)
+#define TIMER_CC(timer, n) TIMER(timer, 0x540 + 4u * (n))
+
+#define WDT_START REGISTER(0x40010000u)
+#define WDT_CRV REGISTER(0x40010504u)
+#define WDT_RR0 REGISTER(0x40010600u)
+
+#define PPI_CHENSET REGISTER(0x4001F504u)
+#define PPI_CHENCLR REGISTER(0x4001F508u)
+#define PPI_EVENT(channel) REGISTER(0x4001F510u + 8u * (channel))
+#define PPI_TASK(channel) REGISTER(0x4001F514u + 8u * (channel))
+
+#define GPIO_OUTSET REGISTER(0x50000508u)
+#define GPIO_OUTCLR REGISTER(0x5000050Cu)
+#define GPIO_IN REGISTER(0x50000510u)
+#define GPIO_PIN_CNF(pin) REGISTER(0x50000700u + 4u * (pin))
+
+#define NVIC_ISER REGISTER(0xE000E100u)
+#define SCB_AIRCR REGISTER(0xE000ED0Cu)
+
+enum { IRQ_RADIO = 1, IRQ_UART = 2, IRQ_TIMER2 = 10, IRQ_COUNT = 32 };
+
+/* GPIO_PIN_CNF */
+enum {
+    PIN_INPUT = 0,
+    PIN_OUTPUT = 1,
+    PIN_PULL_DOWN = 1 << 2,
+    PIN_PULL_UP = 3 << 2,
+    PIN_OPEN_DRAIN = 6 << 8,
+};
+
+#endif
