@@ -6,16 +6,18 @@ import math
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from time import perf_counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import zmq
 
+from gaitstream.control import ControlClient, control_endpoint
 from gaitstream.errors import GaitstreamError
 from gaitstream.messages import Message
-from gaitstream.wire import DEFAULT_ENDPOINT, PER_SAMPLE_KINDS, unpack
+from gaitstream.remote_clock import FASTEST_DRIFT, ClockPings
+from gaitstream.wire import DEFAULT_ENDPOINT, PER_SAMPLE_KINDS, TIME_FIELDS, unpack
 
 QUEUED_MESSAGES = 100_000  # eight minutes of two feet at 100 Hz; what is lost beyond it is reported
-_FASTEST_DRIFT = 200e-6  # between two machines' clocks
+_REPLY_WITHIN_S = 3.0
 _LONGEST_WAIT_S = 0.05
 _log = logging.getLogger(__name__)
 
@@ -31,13 +33,23 @@ def _log_notice(notice: Notice) -> None:
     _log.log(logging.INFO if notice.what == "connected" else logging.WARNING, "%s", notice.text)
 
 
+def _shifted(message: Message, by_s: float) -> Message:
+    times = {
+        name: message[name] + by_s
+        for name in (*TIME_FIELDS, "t_sent")
+        if isinstance(message.get(name), float)
+    }
+    return message | times
+
+
 class Subscriber:
     """Messages whose topic starts with one of `topics` (all, if none is given). Use it from one thread.
 
     Iterate over it, or `poll` it. However slowly it is read, every event and stride comes out, in order,
     while of `phase` and `angles` only each topic's newest does, and only if it is fresh;
     `every_sample=True` keeps those too. `on_notice` hears of gaps and of a service that goes silent, stops
-    or restarts; by default they are logged as warnings.
+    or restarts; by default they are logged as warnings. The times of a service on another machine are
+    translated to this machine's `time.perf_counter()`.
     """
 
     def __init__(
@@ -66,7 +78,10 @@ class Subscriber:
         self._run_id: str | None = None
         self._created = self._heard_at = perf_counter()
         self._link = "waiting"  # or the last of the notices `connected`, `silent` and `stopped`
-        self._clock_offset_s = 0.0  # ours minus the service's
+        self._clock_offset_s = 0.0  # ours minus the service's, at most
+        self._shift_s = 0.0  # the best estimate of it
+        self._pings: ClockPings | None = None
+        self._control: ControlClient | None = None
         self._socket = self._connect()
 
     @property
@@ -83,7 +98,7 @@ class Subscriber:
         message = self._latest.get(topic) if self.alive else None
         if message and message["kind"] in PER_SAMPLE_KINDS and self._is_stale(message):
             return None
-        return message
+        return message and self._on_our_clock(message)
 
     def poll(self, timeout_s: float | None = 0.0) -> list[Message]:
         """All that is waiting. If nothing is, wait up to `timeout_s` for it (None: for ever)."""
@@ -103,7 +118,56 @@ class Subscriber:
             else:
                 self._wait(math.inf)
 
+    def request(self, command: str, /, **arguments: Any) -> Message:
+        """Ask the service's control socket and wait: `request("mark", text="new shoes")`.
+
+        Raises GaitstreamError if the service refuses or is away.
+        """
+        deadline = perf_counter() + _REPLY_WITHIN_S
+        while not (status := self.latest("status")):
+            if not self._wait(deadline):
+                raise GaitstreamError(f"Nothing is heard from {self._endpoint}; is the service running?")
+        control = self._reach_control(status)
+        if control is None:
+            raise GaitstreamError(
+                f"The service at {self._endpoint} takes requests from its own machine only; "
+                "give it a [control] endpoint that this one can reach."
+            )
+        return self._on_our_clock(
+            control.request(command, _shifted(arguments, -self._shift_s), _REPLY_WITHIN_S)
+        )
+
+    def _post(self, command: str, arguments: Message) -> bool:
+        """`request` for the loops of this package, which can't wait. Says whether it was sent."""
+        control = self._reach_control(self.latest("status") or {})
+        if control is None:
+            return False
+        control.replies()
+        return control.post(command, _shifted(arguments, -self._shift_s)) is not None
+
+    def _reach_control(self, status: Message) -> ControlClient | None:
+        if self._control is None and (endpoint := control_endpoint(status, self._endpoint)):
+            self._control = ControlClient(endpoint, status["run_id"])
+        return self._control
+
+    def _leave_control(self) -> None:
+        for each in (self._control, self._pings):
+            if each:
+                each.close()
+        self._control = self._pings = None
+
+    def _on_our_clock(self, message: Message) -> Message:
+        return _shifted(message, self._shift_s) if self._shift_s else message
+
+    def _compare_clocks(self, status: Message) -> None:
+        """Deliveries bound the offset from above and pings from below; the truth is about halfway."""
+        if self._pings is None and (endpoint := control_endpoint(status, self._endpoint)):
+            self._pings = ClockPings(ControlClient(endpoint, status["run_id"]))
+        least_s = self._pings.least_offset_s() if self._pings else None
+        self._shift_s = self._clock_offset_s if least_s is None else (least_s + self._clock_offset_s) / 2
+
     def close(self) -> None:
+        self._leave_control()
         self._socket.close()
 
     def __enter__(self) -> "Subscriber":
@@ -137,7 +201,7 @@ class Subscriber:
         while self._pending:
             _, message = self._pending.popitem(last=False)
             if message["kind"] not in self._newest_only or not self._is_stale(message):
-                return message
+                return self._on_our_clock(message)
         return None
 
     def _is_stale(self, message: Message) -> bool:
@@ -168,9 +232,11 @@ class Subscriber:
         if message["run_id"] != self._run_id:
             self._begin_run(message, now)
         # When it was sent counts, not when it was read: a backlog must not pass for a sign of life.
-        drifted_s = self._clock_offset_s + max(0.0, now - self._heard_at) * _FASTEST_DRIFT
+        drifted_s = self._clock_offset_s + max(0.0, now - self._heard_at) * FASTEST_DRIFT
         if self._clock_offset_s:
             self._clock_offset_s = min(drifted_s, now - message["t_sent"])
+            if topic == "status":
+                self._compare_clocks(message)
         self._heard_at = message["t_sent"] + self._clock_offset_s
 
         before = self._latest.get(topic)
@@ -198,7 +264,8 @@ class Subscriber:
         for topic in [key for key in self._pending if isinstance(key, str)]:
             del self._pending[topic]
         on_our_clock = self._created <= message["t_sent"] <= now
-        self._clock_offset_s = 0.0 if on_our_clock else now - message["t_sent"]
+        self._clock_offset_s = self._shift_s = 0.0 if on_our_clock else now - message["t_sent"]
+        self._leave_control()
         if restarted:
             self.restarts += 1
             self._on_notice(Notice("restarted", f"The service at {self._endpoint} has restarted."))

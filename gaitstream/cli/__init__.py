@@ -9,13 +9,14 @@ from typing import Annotated
 
 import typer
 
-from gaitstream.cli import listen, replay, run
+from gaitstream.cli import control, listen, replay, run
 from gaitstream.errors import GaitstreamError
 
 COMMANDS = [
     run.run,
     replay.replay,
     listen.listen,
+    control.control,
 ]
 
 app = typer.Typer(

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, SerializeAsAny, field_validator, model_validator
 
+from gaitstream.control import is_local
 from gaitstream.settings import Settings
 from gaitstream.sources.base import SourceConfig
 from gaitstream.sources.kinds import parse_source
@@ -24,6 +25,20 @@ class PublishConfig(Settings):
         return prefix
 
 
+class ControlConfig(Settings):
+    endpoint: str = "tcp://127.0.0.1:*"  # any free port: `status` names it
+    insecure: bool = False
+
+    @model_validator(mode="after")
+    def _stays_private(self) -> Self:
+        if self.endpoint.startswith("tcp://") and not is_local(self.endpoint) and not self.insecure:
+            raise ValueError(
+                f"anyone who can reach {self.endpoint} could arm an orthosis; "
+                "use 127.0.0.1, or add insecure = true."
+            )
+        return self
+
+
 class EngineConfig(Settings):
     affected_side: Literal["left", "right"] | None = None
 
@@ -32,6 +47,7 @@ class ServiceConfig(Settings):
     """All but the sources: what a replay shares with a live run."""
 
     publish: PublishConfig = PublishConfig()
+    control: ControlConfig = ControlConfig()
     engine: EngineConfig = EngineConfig()
 
 

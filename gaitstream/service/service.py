@@ -11,6 +11,7 @@ from gaitstream.errors import GaitstreamError
 from gaitstream.messages import IMU_SITES, Message
 from gaitstream.publisher import Publisher
 from gaitstream.service.config import ServiceConfig
+from gaitstream.service.control import ControlSocket
 from gaitstream.service.loop import Loop
 from gaitstream.service.status import StatusBoard
 from gaitstream.service.tap import Tap
@@ -61,6 +62,8 @@ class Service:
             stack.callback(self.context.term)
             self.publisher = Publisher(self.context, self.config.publish.endpoint, self.config.publish.prefix)
             stack.callback(self.publisher.close)
+            self.control = ControlSocket(self, self.config.control.endpoint)
+            stack.callback(self.control.close)
             stack.callback(self._close_taps)
             stack.callback(self.feed.close)
             self.feed.open()
@@ -74,6 +77,7 @@ class Service:
     def run(self) -> None:
         gc.freeze()  # or a full collection would walk all of numba's objects in mid-stride
         self.loop.watch(self.publisher.socket, self._greet_subscriber)
+        self.loop.watch(self.control.socket, self.control.answer)
         self.loop.every(HEARTBEAT_S, self.publish_status)
         self.feed.start(self)
         _log.info("Ready: publishing %s on %s.", ", ".join(self.feed.rates), self.publisher.endpoint)
@@ -97,7 +101,7 @@ class Service:
             self._publish_from_engine(self.engine.push_range(t, *values))  # type: ignore[attr-defined]
         elif sensor not in REFERENCES:
             side = sensor.removesuffix("_angles")
-            self._publish_from_engine(self.engine.push_angles(side, t, *values))  # type: ignore[attr-defined]
+            self._publish_from_engine(self.engine.push_angles(side, t, *values))
 
     def advance(self, t: float) -> None:
         """Say that every sample that had arrived by `t` has been pushed."""
@@ -111,6 +115,12 @@ class Service:
         self._board = StatusBoard(list(self.feed.rates))
         self.publish_status()
 
+    def calibrate(self) -> list[str]:
+        """The walker stands upright now. Raises ValueError if they don't."""
+        sensors = self.engine.calibrate()
+        self._note_call("calibrate", self.feed.now())
+        return sensors
+
     def publish(self, message: Message) -> None:
         topic, payload = self.publisher.send(message)
         for tap in self.taps:
@@ -118,6 +128,7 @@ class Service:
 
     def status(self) -> Message:
         status = self._board.compose(self.feed.now(), self._state, self.feed.describe())
+        status["control"] = self.control.endpoint
         for tap in self.taps:
             status.update(tap.describe())
         return status

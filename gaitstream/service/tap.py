@@ -15,7 +15,7 @@ class Tap:
         """A sample with its host time, on its way to the engine. References come here too."""
 
     def engine_call(self, name: str, t: float) -> None:
-        """The engine is about to `advance` to `t`, `flush`, or `reset`."""
+        """The engine is about to `advance` to `t`, `flush` or `reset`, or has just taken a `calibrate`."""
 
     def message(self, topic: str, message: Message, payload: bytes) -> None:
         """A message was published. `topic` is without the prefix; `payload` is its msgpack."""

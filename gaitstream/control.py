@@ -1,0 +1,101 @@
+"""The asking end of the control socket: a msgpack map with `command` out, a map with `ok` back."""
+
+import ipaddress
+import itertools
+import math
+from time import perf_counter
+from typing import Any
+
+import msgpack
+import zmq
+
+from gaitstream.errors import GaitstreamError
+from gaitstream.messages import Message
+
+LONGEST_REQUEST_BYTES = 4096
+_QUEUED_REQUESTS = 100
+_LINGER_MS = 200  # lets the last posted requests out
+
+
+def host_of(endpoint: str) -> str:
+    return endpoint.partition("://")[2].rpartition(":")[0].strip("[]")
+
+
+def is_local(endpoint: str) -> bool:
+    """Whether only this machine can be at the other end of a ZeroMQ endpoint."""
+    if not endpoint.startswith("tcp://"):
+        return endpoint.startswith(("ipc://", "inproc://"))
+    try:
+        return ipaddress.ip_address(host_of(endpoint)).is_loopback
+    except ValueError:
+        return host_of(endpoint) in ("localhost", "lo", "lo0")
+
+
+def control_endpoint(status: Message, heard_at: str) -> str | None:
+    """Where the service that published `status` at `heard_at` takes requests; None if out of reach."""
+    endpoint = status.get("control")
+    if not isinstance(endpoint, str) or (is_local(endpoint) and not is_local(heard_at)):
+        return None
+    if host_of(endpoint) == "0.0.0.0":
+        host = "127.0.0.1" if is_local(heard_at) else host_of(heard_at)
+        return endpoint.replace("0.0.0.0", host)
+    return endpoint
+
+
+class ControlClient:
+    """Talks to one run of one service: any other that comes to hold the port refuses its requests."""
+
+    def __init__(self, endpoint: str, run_id: str) -> None:
+        self._endpoint = endpoint
+        self._run_id = run_id
+        self._ids = itertools.count()
+        self._socket: zmq.Socket = zmq.Context.instance().socket(zmq.DEALER)
+        self._socket.setsockopt(zmq.SNDHWM, _QUEUED_REQUESTS)
+        self._socket.setsockopt(zmq.LINGER, _LINGER_MS)
+        try:
+            self._socket.connect(endpoint)
+        except zmq.ZMQError:
+            self._socket.close()
+            raise GaitstreamError(
+                f"The service names {endpoint!r} for control, which is no endpoint."
+            ) from None
+
+    def post(self, command: str, arguments: dict[str, Any]) -> int | None:
+        """Send without waiting. Returns the `id` that the reply will carry, or None if the queue is full."""
+        request_id = next(self._ids)
+        payload = msgpack.packb({**arguments, "command": command, "id": request_id, "run_id": self._run_id})
+        if len(payload) > LONGEST_REQUEST_BYTES:
+            raise GaitstreamError(f"A control request is at most {LONGEST_REQUEST_BYTES} bytes; shorten it.")
+        try:
+            self._socket.send_multipart([b"", payload], zmq.NOBLOCK)
+        except zmq.Again:
+            return None
+        return request_id
+
+    def replies(self) -> list[Message]:
+        """Those that have come in."""
+        replies = []
+        while self._socket.poll(0):
+            try:
+                reply = msgpack.unpackb(self._socket.recv_multipart()[-1])
+            except ValueError:
+                continue
+            if isinstance(reply, dict):
+                replies.append(reply)
+        return replies
+
+    def request(self, command: str, arguments: dict[str, Any], timeout_s: float) -> Message:
+        """The reply's own fields. Raises GaitstreamError on a refusal, or if none comes."""
+        deadline = perf_counter() + timeout_s
+        request_id = self.post(command, arguments)
+        while request_id is not None and (left_s := deadline - perf_counter()) > 0:
+            self._socket.poll(math.ceil(1000 * left_s))
+            for reply in self.replies():
+                if reply.pop("id", None) == request_id:
+                    if not reply.pop("ok", False):
+                        raise GaitstreamError(str(reply.get("error")))
+                    return reply
+        raise GaitstreamError(f"No reply came from {self._endpoint}; is the service still running?")
+
+    def close(self) -> None:
+        self._socket.close()

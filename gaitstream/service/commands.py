@@ -1,0 +1,145 @@
+"""What the control socket can be asked. A command is a class in COMMANDS; its fields are its arguments."""
+
+from abc import abstractmethod
+from time import perf_counter
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from gaitstream.cue_limits import Intensity, PulseLength, Shift, Tempo
+from gaitstream.errors import GaitstreamError
+from gaitstream.messages import Message
+from gaitstream.settings import Settings
+
+if TYPE_CHECKING:
+    from gaitstream.service.service import Service
+
+_LONGEST_TEXT = 200
+
+
+def _one_short_line(text: str) -> str:
+    if not text.strip() or len(text) > _LONGEST_TEXT or not text.isprintable():
+        raise ValueError(f"give one line of 1 to {_LONGEST_TEXT} printable characters.")
+    return text
+
+
+Text = Annotated[str, AfterValidator(_one_short_line)]
+
+
+class Command(Settings):
+    """The first line of a command's docstring is its help. A bare word at the shell is its first field."""
+
+    @abstractmethod
+    def run(self, service: "Service") -> Message | None:
+        """On the live loop, so it must not block. Returns the reply's fields, or raises GaitstreamError."""
+
+
+class Status(Command):
+    """The service's state and each sensor's health."""
+
+    def run(self, service: "Service") -> Message:
+        return service.status()
+
+
+class Ping(Command):
+    """Read the service's clock."""
+
+    def run(self, service: "Service") -> Message:
+        return {"t": perf_counter()}
+
+
+class Calibrate(Command):
+    """Take the present standing pose as the zero of the joint angles."""
+
+    def run(self, service: "Service") -> Message:
+        try:
+            return {"sensors": service.calibrate()}
+        except ValueError as error:
+            raise GaitstreamError(str(error)) from None
+
+
+class Reset(Command):
+    """Forget the walk so far, as for a new walker. Assistance and cueing stop."""
+
+    def run(self, service: "Service") -> None:
+        _order(service, "reset")
+        service.reset()
+
+
+class Mark(Command):
+    """Publish a line of text, to name this moment in the recording."""
+
+    text: Text
+
+    def run(self, service: "Service") -> Message:
+        t = service.feed.now()
+        service.publish({"kind": "mark", "t": t, "text": self.text})
+        return {"t": t}
+
+
+class Arm(Command):
+    """Arm the orthosis of this name, or let the cue command of this name go on."""
+
+    name: Text = "orthosis"
+
+    def run(self, service: "Service") -> None:
+        _order(service, "arm", self.name)
+
+
+class Stop(Command):
+    """Stop all assistance and cueing, or only that of one name. The service goes on."""
+
+    name: Text | None = None
+
+    def run(self, service: "Service") -> None:
+        _order(service, "stop", self.name)
+
+
+class Tune(Command):
+    """Change the running cues."""
+
+    tempo_spm: Tempo | None = None
+    intensity: Intensity | None = None
+    pulse_s: PulseLength | None = None
+    phase: Shift | None = None
+    name: Text | None = None
+
+    def run(self, service: "Service") -> None:
+        changes = self.model_dump(exclude={"name"}, exclude_none=True)
+        if not changes:
+            raise GaitstreamError("Say what to change: tempo_spm, intensity, pulse_s or phase.")
+        _order(service, "tune", self.name, changes)
+
+
+class Cue(Command):
+    """Publish a cue that was given, so that it is shown and recorded."""
+
+    side: Literal["left", "right"]
+    t: float | None = None
+    mode: Text | None = None
+    intensity: Intensity | None = None
+    pulse_s: PulseLength | None = None
+    tempo_spm: Annotated[float, Field(gt=0)] | None = None
+
+    def run(self, service: "Service") -> None:
+        t = service.feed.now() if self.t is None else self.t
+        service.publish({"kind": "cue", **self.model_dump(), "t": t})
+
+
+def _order(service: "Service", action: str, to: str | None = None, changes: Message | None = None) -> None:
+    service.publish(
+        {"kind": "order", "t": service.feed.now(), "action": action, "to": to, "changes": changes or {}}
+    )
+
+
+COMMANDS: dict[str, type[Command]] = {
+    "status": Status,
+    "ping": Ping,
+    "calibrate": Calibrate,
+    "reset": Reset,
+    "mark": Mark,
+    "arm": Arm,
+    "stop": Stop,
+    "tune": Tune,
+    "cue": Cue,
+}
