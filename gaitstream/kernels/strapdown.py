@@ -135,7 +135,8 @@ def correct(nav: State, velocity: Vector, variance: float) -> Vector:
     attitude = normalise(multiply(small_turn(tilt), get_quaternion(nav.attitude)))
     put_quaternion(nav.attitude, attitude)
     put(nav.tilt_corrected, add(get(nav.tilt_corrected), unrotate(attitude, tilt)))
-    nav.gravity = clamp(nav.gravity + excess[2], 0.9 * GRAVITY, 1.1 * GRAVITY)
+    # An accelerometer's scale wanders far less than the tilt whose covariance it borrows.
+    nav.gravity = clamp(nav.gravity + 0.2 * excess[2], 0.9 * GRAVITY, 1.1 * GRAVITY)
 
     nav.cov_pa -= nav.cov_pv * nav.cov_va * weight
     nav.cov_aa -= nav.cov_va * nav.cov_va * weight

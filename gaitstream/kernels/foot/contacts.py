@@ -44,7 +44,7 @@ PUSH_OFF_RATE = 0.7  # rad/s
 SHORTEST_SWING_S = 0.12
 SHORTEST_STEP_M = 0.04
 STOPS_WITHIN_S = 0.1
-IMPACT_S = 0.02
+IMPACT_S = 0.025
 FOLDING_RATE = 0.3  # rad/s: faster than a foot in the air wavers
 SLAPPING_RATE = 1.5
 IMPACT_JOLT = 2.0  # m/s^2
@@ -117,7 +117,7 @@ def time_of_lift(foot: State, t: float, dt: float) -> float:
 @kernel
 def begin_swing(foot: State) -> None:
     swing = foot.swing
-    swing.peak_speed = swing.peak_rate = swing.hardest_braking = swing.roughness = swing.folding = 0.0
+    swing.peak_speed = swing.peak_rate = swing.hardest_braking = swing.roughness = swing.folding = swing.hardest_jolt = 0.0
     swing.has_tilted = False
 
 
@@ -157,7 +157,7 @@ def time_of_contact(foot: State, t: float, dt: float, t_lift: float) -> float:
     swing.roughness += (abs(movement.jolt) - roughness) * smoothing(dt, 0.08)
     if t - t_lift < SHORTEST_SWING_S or movement.travel < SHORTEST_STEP_M:
         return math.nan
-    drift = min(foot.habit.drift, 0.25 * swing.peak_speed)
+    drift = min(foot.habit.drift, swing.peak_speed / 3.0)
     speed = movement.speed - drift
     share = speed / (swing.peak_speed - drift)
     # Above zero, the sole nears flat and the foot is, within an impact's time, no faster than that explains.
@@ -165,16 +165,20 @@ def time_of_contact(foot: State, t: float, dt: float, t_lift: float) -> float:
     folding = min(movement.flattening - FOLDING_RATE, movement.flattening - sliding / FOOT_LENGTH_M)
     last_folding, swing.folding = swing.folding, folding
     quiet_s = foot.rest.quiet_s
-    if quiet_s > (0.1 if share < 0.5 else 0.3):
-        return t - quiet_s
+    if movement.jolt > swing.hardest_jolt * max(1.0 - (t - swing.t_hardest_jolt) / 0.6, 0.0):
+        swing.hardest_jolt, swing.t_hardest_jolt = movement.jolt, t
+    if quiet_s > (0.1 if share < 0.5 else 0.25):
+        # It landed unseen, most likely at the last hard jolt.
+        return swing.t_hardest_jolt if swing.hardest_jolt > 0.5 * IMPACT_JOLT else t - quiet_s
+    # A foot that is all but stopped begins to fold flat about the edge that touched: heel, side or toes.
+    stopping = share < 0.6 and speed < -movement.push * STOPS_WITHIN_S
+    if stopping and folding > 0.0 and (swing.has_tilted or share < 0.2):
+        return crossing(t, dt, last_folding, folding)
     if share > 0.5:
         return math.nan  # a scuff at speed is no landing
     # The ground stops the descent.
     if movement.jolt > max(IMPACT_JOLT, 2.5 * roughness):
         return t - 0.5 * dt
-    # A foot that is all but stopped begins to fold flat about the edge that touched: heel, side or toes.
-    if swing.has_tilted and folding > 0.0 and speed < -movement.push * STOPS_WITHIN_S:
-        return crossing(t, dt, last_folding, folding)
     # Braking is over. This needs no speed, so it holds when a poor sensor has let that drift.
     if -movement.push < 0.6 * swing.hardest_braking and movement.rocking > SLAPPING_RATE:
         return t

@@ -46,12 +46,15 @@ SWING = record(
     hardest_braking=float,
     roughness=float,  # the recent size of the jolt
     folding=float,  # the last sample's evidence of ground under an edge
+    hardest_jolt=float,  # of late
+    t_hardest_jolt=float,
+    speed_variance=float,  # at contact
     has_tilted=bool,  # away from flat, while slowing
 )
 
 HABIT = record(
     length=float,
-    drift=float,  # the speed that integration usually still shows after landing
+    drift=float,  # the speed that integration usually still shows at contact, less the true one
     drift_scatter=float,
 )
 

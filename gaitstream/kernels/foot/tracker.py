@@ -233,6 +233,7 @@ def _swing(foot: State, t: float, dt: float) -> None:
         cycle.strike_angle_deg = math.degrees(pitch - foot.movement.pitch_rate * min(t - t_contact, dt))
         foot.t_last_ic = cycle.t_event[IC]
         report(cycle, IC, t_contact, t)
+        foot.swing.speed_variance = foot.nav.cov_vv
         foot.stage = LANDING
         foot.rested_s = 0.0
         foot.rest.least = math.inf
@@ -250,7 +251,9 @@ def _land(foot: State, t: float, dt: float) -> None:
         if foot.rested_s == 0.0:
             path.t_rested = t
             foot.residual = norm(level(get(foot.nav.velocity)))
+            # Only the part that arose before contact misleads the search for it.
             drift = dot(get(foot.nav.velocity), get(foot.movement.heading))
+            drift *= foot.swing.speed_variance / foot.nav.cov_vv
             surprise = clamp(drift, -0.3, 1.0) - foot.habit.drift
             foot.habit.drift += 0.3 * surprise
             foot.habit.drift_scatter += 0.1 * (abs(surprise) - foot.habit.drift_scatter)
