@@ -161,7 +161,9 @@ def learn_bias_from_tilt(nav: State, trusted: bool) -> None:
     if trusted and nav.uncorrected_s > 0.5:
         noise = 0.03  # rad/s: what a stride's other errors look like as a bias
         gain = min(nav.bias_doubt**2 / (nav.bias_doubt**2 + noise**2), 0.7)
-        set_bias(nav, sub(get(nav.gyro_bias), scale(get(nav.tilt_corrected), gain / nav.uncorrected_s)))
+        error = scale(get(nav.tilt_corrected), 1.0 / nav.uncorrected_s)
+        likely = 2.0 * nav.bias_doubt + noise  # more than this is a damaged stride
+        set_bias(nav, sub(get(nav.gyro_bias), scale(error, gain * likely / max(norm(error), likely))))
         nav.bias_doubt = max(nav.bias_doubt * (1.0 - 0.6 * gain) ** 0.5, 0.008)
     put(nav.tilt_corrected, ZERO)
     nav.uncorrected_s = 0.0
