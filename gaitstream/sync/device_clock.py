@@ -1,32 +1,122 @@
 """Host times for a device that stamps its own samples."""
 
 import math
+from bisect import bisect_left
+from dataclasses import dataclass
 
-_FASTEST_DRIFT = 200e-6  # twice what a poor crystal does
-_LONGEST_DELAY_S = 5.0  # a clock that disagrees with the host's by more has been reset
-_REORDER_S = 0.5  # a retransmission is no older than this
+from gaitstream.sync.floor import Floor
+
+_ON_TIME_S = 0.1  # either side of the floor
+_LOST_S = 2.0  # no link is this slow for long
+_STEADY_S = 0.05  # a backlog gains on the host by more than this; a clock that was set does not
+_CONFIRM_JUMP_S = 0.05
+_CONFIRM_PAUSE_S = 3.0  # longer, as a congested link looks the same
+_CONFIRM_SAMPLES = 3
+_EASE_S = 1.0
+_FASTEST_SLEW = 0.03
+_LEAST_STEP_S = 1e-6
+_KNOTS_KEPT = 2048
+
+
+@dataclass
+class _Doubt:
+    """A run of samples that agree with each other, and not with the clock."""
+
+    offset_s: float
+    since: float
+    samples: int = 1
 
 
 class DeviceClock:
-    """Follows the earliest arrivals, as a link can only delay. One serves all sensors on the same clock."""
+    """One serves all the sensors on a device's clock: the same device time always gets the same host time.
+
+    Host times rise with device times. They follow the earliest arrivals, and so are not later than the arrival.
+    """
 
     def __init__(self, wrap_s: float | None = None) -> None:
+        self.resets = 0  # reboots, and other jumps of the device's clock
         self._wrap_s = wrap_s
-        self._offset_s = math.inf  # host minus device
-        self._newest = -math.inf  # unwrapped device time
-        self.resets = 0
+        self._floor: Floor | None = None
+        self._doubt: _Doubt | None = None
+        # What has been handed out. A sensor that lags the others gets its times from here.
+        self._device_times: list[float] = []
+        self._host_times: list[float] = []
 
-    def to_host(self, t_device: float, t_arrival: float) -> float:
-        """Never later than `t_arrival`. A repeated or late sample keeps its old time."""
-        if self._newest == -math.inf:
-            self._newest, self._offset_s = t_device, t_arrival - t_device
-        if self._wrap_s:
-            t_device += round((t_arrival - self._offset_s - t_device) / self._wrap_s) * self._wrap_s
-        passed = t_device - self._newest
-        if passed < -_REORDER_S or abs(t_arrival - t_device - self._offset_s) > _LONGEST_DELAY_S:
+    @property
+    def drift_ppm(self) -> float | None:
+        """How much faster than the host's clock the device's runs."""
+        drift = self._floor.drift if self._floor else None
+        return None if drift is None else -1e6 * drift / (1 + drift)
+
+    def to_host(self, t_device: float, t_arrival: float) -> float | None:
+        """A repeated or late sample keeps its old time. None for a time that cannot be believed yet."""
+        if not math.isfinite(t_device):
+            return None
+        if self._floor is None:
+            return self._start(t_device, t_arrival)
+        unwrapped, lateness_s = self._unwrap(self._floor, t_device, t_arrival)
+        if abs(lateness_s) <= _ON_TIME_S:
+            self._doubt = None
+        elif self._has_jumped(lateness_s, t_arrival):
             self.resets += 1
-            self._newest, self._offset_s = t_device, t_arrival - t_device
-        elif passed > 0:
-            self._newest = t_device
-            self._offset_s = min(self._offset_s + passed * _FASTEST_DRIFT, t_arrival - t_device)
-        return min(t_device + self._offset_s, t_arrival)
+            return self._start(t_device, t_arrival)
+        elif not 0 < lateness_s < _LOST_S:
+            return None
+        if unwrapped > self._device_times[-1]:
+            return self._extend(self._floor, unwrapped, t_arrival)
+        return self._look_up(unwrapped)
+
+    def agrees(self, t_device: float, t_arrival: float) -> bool:
+        """Whether a sample is on this clock. It changes nothing."""
+        if self._floor is None or not math.isfinite(t_device):
+            return False
+        return abs(self._unwrap(self._floor, t_device, t_arrival)[1]) <= _ON_TIME_S
+
+    def _unwrap(self, floor: Floor, t_device: float, t_arrival: float) -> tuple[float, float]:
+        """The host's clock says how many wraps have passed; after a reboot, no number of them fits.
+
+        Returns the unwrapped time, and how late the sample is.
+        """
+        if self._wrap_s:
+            behind_s = (t_arrival - floor.earliest_arrival(t_device)) / (1 + (floor.drift or 0.0))
+            t_device += round(behind_s / self._wrap_s) * self._wrap_s
+        return t_device, t_arrival - floor.earliest_arrival(t_device)
+
+    def _start(self, t_device: float, t_arrival: float) -> float:
+        t = max(t_arrival, self._host_times[-1] + _LEAST_STEP_S) if self._host_times else t_arrival
+        self._floor, self._doubt = Floor(t_device, t_arrival), None
+        self._device_times, self._host_times = [t_device], [t]
+        return t
+
+    def _has_jumped(self, lateness_s: float, t_arrival: float) -> bool:
+        """One damaged time, a run of duplicates or a backlog is no jump."""
+        doubt = self._doubt
+        if doubt is None or abs(lateness_s - doubt.offset_s) > _STEADY_S:
+            self._doubt = _Doubt(lateness_s, t_arrival)
+            return False
+        doubt.samples += 1
+        went_back = t_arrival - lateness_s < self._host_times[-1] - _ON_TIME_S
+        merely_late = 0 < lateness_s < _LOST_S and not went_back
+        wait_s = _CONFIRM_PAUSE_S if merely_late else _CONFIRM_JUMP_S
+        return doubt.samples >= _CONFIRM_SAMPLES and t_arrival - doubt.since >= wait_s
+
+    def _extend(self, floor: Floor, t_device: float, t_arrival: float) -> float:
+        floor.observe(t_device, t_arrival)
+        step_s, t_before = t_device - self._device_times[-1], self._host_times[-1]
+        due = t_before + step_s * (1 + (floor.drift or 0.0))
+        ease_s = (floor.earliest_arrival(t_device) - due) * min(1.0, step_s / _EASE_S)
+        due += max(-_FASTEST_SLEW * step_s, min(ease_s, _FASTEST_SLEW * step_s))
+        t = max(min(due, t_arrival), t_before + _LEAST_STEP_S)
+        if len(self._device_times) == 2 * _KNOTS_KEPT:
+            del self._device_times[:_KNOTS_KEPT], self._host_times[:_KNOTS_KEPT]
+        self._device_times.append(t_device)
+        self._host_times.append(t)
+        return t
+
+    def _look_up(self, t_device: float) -> float:
+        after = bisect_left(self._device_times, t_device)
+        x1, y1 = self._device_times[after], self._host_times[after]
+        if after == 0:
+            return y1 - (x1 - t_device)
+        x0, y0 = self._device_times[after - 1], self._host_times[after - 1]
+        return y1 - (y1 - y0) * (x1 - t_device) / (x1 - x0)

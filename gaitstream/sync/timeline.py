@@ -1,84 +1,107 @@
 """One source's samples on the host's clock, and how well each sensor keeps time."""
 
 import math
-from collections import deque
 from collections.abc import Iterable
-from statistics import median
 
 from gaitstream.messages import Message
 from gaitstream.sources.base import Channel, Sample
 from gaitstream.sync.arrival_clock import ArrivalClock, Stamped
 from gaitstream.sync.device_clock import DeviceClock
+from gaitstream.sync.meter import Meter
 
-_RECENT_S = 5.0  # the figures in `status` forget at this pace
-_MEASURED_AFTER_S = 2.0
-_STEPS_FOR_RATE = 100
 _RATE_TOLERANCE = 0.1
+_STALE_S = 1.0  # the figures of a sensor that has been silent for this long are not shown
+_APART_AFTER_S = 0.5  # a sensor that disagrees with its shared clock for this long is timed alone
+_UNUSABLE_AFTER_S = 1.0
 
 
 class _Track:
     def __init__(self, channel: Channel, device_clock: DeviceClock, delay_s: float) -> None:
         self._channel = channel
-        self._device_clock = device_clock
+        self._shared_clock = self._device_clock = device_clock
         self._arrival_clock = ArrivalClock(channel.rate_hz) if channel.rate_hz else None
         self._delay_s = delay_s
-        self._t = -math.inf
+        self._meter = Meter()
+        self._t = self._t_heard = -math.inf
+        self._refused_since = math.inf  # every sample that has arrived since then was left out
         self._received = self._out_of_order = 0
-        # Sums over the recent past.
-        self._samples = self._seconds = self._lateness_s = 0.0
-        self._steps_s: deque[float] = deque(maxlen=_STEPS_FOR_RATE)
+        self._has_device_times = False
 
     def stamp(self, sample: Sample) -> Stamped:
         self._received += 1
+        if sample.t_arrival - self._t_heard > _STALE_S:
+            self._refused_since = math.inf
+        self._t_heard = sample.t_arrival
         if sample.t_device is not None:
-            stamped = [(self._device_clock.to_host(sample.t_device, sample.t_arrival), sample)]
+            self._has_device_times = True
+            t_host = self._by_device_clock(sample.t_device, sample.t_arrival)
+            stamped = [(-math.inf if t_host is None else t_host, sample)]
         elif self._arrival_clock:
             stamped = self._arrival_clock.stamp(sample)
         else:
-            stamped = [(sample.t_arrival, sample)]
+            stamped = [(max(sample.t_arrival, math.nextafter(self._t, math.inf)), sample)]
         in_order = []
         for t, each in stamped:
             if t <= self._t:
                 self._out_of_order += 1
+                self._refused_since = min(self._refused_since, each.t_arrival)
                 continue
-            if self._t > -math.inf:
-                self._measure(t - self._t, each.t_arrival - t)
-            self._t = t
+            self._meter.add(t - self._t, each.t_arrival - t)
+            self._t, self._refused_since = t, math.inf
             in_order.append((t - self._delay_s, each))
         return in_order
 
-    def _measure(self, step_s: float, lateness_s: float) -> None:
-        self._samples += 1
-        self._seconds += step_s
-        self._lateness_s += lateness_s
-        self._steps_s.append(step_s)
-        if self._seconds > 2 * _RECENT_S:
-            self._samples, self._seconds = self._samples / 2, self._seconds / 2
-            self._lateness_s /= 2
+    def _by_device_clock(self, t_device: float, t_arrival: float) -> float | None:
+        """A sensor that reboots leaves the clock that it shared, until it agrees with that again."""
+        shared = self._shared_clock
+        if self._device_clock is not shared and shared.agrees(t_device, t_arrival):
+            self._device_clock = shared
+        elif self._device_clock is shared and self._channel.clock and self._is_left_behind(t_arrival):
+            self._device_clock = DeviceClock(self._channel.wrap_s)
+        return self._device_clock.to_host(t_device, t_arrival)
 
-    def describe(self) -> Message:
-        nominal_hz = self._channel.rate_hz
-        report: Message = {
-            "nominal_rate_hz": nominal_hz,
-            "rate_hz": None,
-            "loss_pct": None,
-            "jitter_ms": None,
+    def _is_left_behind(self, t_arrival: float) -> bool:
+        return t_arrival - self._refused_since > _APART_AFTER_S
+
+    def describe(self, now: float | None) -> Message:
+        stale = now is not None and now - self._t_heard > _STALE_S
+        figures = None if stale or not self._channel.rate_hz else self._meter.figures
+        drift_ppm = None if stale else self._device_clock.drift_ppm
+        clock = "arrival"
+        if self._has_device_times:
+            clock = "shared" if self._channel.clock and self._device_clock is self._shared_clock else "own"
+        return {
+            "nominal_rate_hz": self._channel.rate_hz,
+            "rate_hz": figures and round(figures.rate_hz, 2),
+            "loss_pct": figures and round(figures.loss_pct, 1),
+            "jitter_ms": figures and round(figures.jitter_ms, 2),
+            "drift_ppm": drift_ppm and round(drift_ppm, 1),
+            "clock": clock if self._received else None,
+            "clock_resets": self._device_clock.resets,
             "samples": self._received,
             "out_of_order": self._out_of_order,
-            "warnings": [],
+            "warnings": [] if stale else self._warnings(),
         }
-        if nominal_hz and self._seconds >= _MEASURED_AFTER_S:
-            rate_hz = 1 / median(self._steps_s)  # a lost sample makes a long step, not a slower rate
-            report["rate_hz"] = round(rate_hz, 2)
-            report["loss_pct"] = round(max(0.0, 100 * (1 - self._samples / self._seconds / rate_hz)), 1)
-            report["jitter_ms"] = round(1000 * self._lateness_s / self._samples, 2)
-            if abs(rate_hz / nominal_hz - 1) > _RATE_TOLERANCE:
-                text = (
-                    f"{self._channel.sensor} sends about {rate_hz:.0f} samples a second, not the configured "
-                    f"{nominal_hz:g}; set rate_hz to the device's rate."
-                )
-                report["warnings"].append({"code": "rate", "text": text})
-        return report
+
+    def _warnings(self) -> list[Message]:
+        sensor, nominal_hz, figures = self._channel.sensor, self._channel.rate_hz, self._meter.figures
+        texts = {}
+        if nominal_hz and figures and abs(figures.rate_hz / nominal_hz - 1) > _RATE_TOLERANCE:
+            texts["rate"] = (
+                f"{sensor} sends about {figures.rate_hz:.0f} samples a second, not the configured "
+                f"{nominal_hz:g}; set rate_hz to the device's rate."
+            )
+        if self._t_heard - self._refused_since > _UNUSABLE_AFTER_S:
+            texts["clock"] = (
+                f"The times that {sensor} sends do not keep pace with this computer's clock, so its samples "
+                "are left out; send them in seconds, as they are measured."
+            )
+        elif self._device_clock is not self._shared_clock:
+            texts["clock"] = (
+                f"{sensor} no longer shares the clock of the other sensors, and is timed on its own; "
+                "synchronise the sensors again."
+            )
+        return [{"code": code, "text": text} for code, text in texts.items()]
 
 
 class Timeline:
@@ -95,5 +118,5 @@ class Timeline:
         """The samples that are ready, each with its host time."""
         return self._tracks[sample.sensor].stamp(sample)
 
-    def describe(self) -> dict[str, Message]:
-        return {sensor: track.describe() for sensor, track in self._tracks.items()}
+    def describe(self, now: float | None = None) -> dict[str, Message]:
+        return {sensor: track.describe(now) for sensor, track in self._tracks.items()}
