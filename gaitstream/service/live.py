@@ -4,17 +4,30 @@ import logging
 import socket
 from collections import Counter
 from time import perf_counter
+from typing import Protocol
 
 from gaitstream.errors import GaitstreamError
 from gaitstream.messages import Message
-from gaitstream.service.service import Service
-from gaitstream.sources.base import REFERENCES, Source, SourceConfig
+from gaitstream.service.loop import Loop
+from gaitstream.sources.base import REFERENCES, Sample, Source, SourceConfig
 from gaitstream.sync.timeline import Timeline
 
 RESTART_AFTER_S = 0.5
 _ADVANCE_EVERY_S = 0.02
 _LONGEST_BACKLOG_S = 1.0  # a flood on one port must not hide for longer that another has gone silent
 _log = logging.getLogger(__name__)
+
+
+class Sink(Protocol):
+    """Where the samples go: the service, or the probe behind `gaitstream check`."""
+
+    loop: Loop
+
+    def push(self, t: float, sample: Sample) -> None: ...
+
+    def advance(self, t: float) -> None: ...
+
+    def publish_status(self) -> None: ...
 
 
 class _Driver:
@@ -34,7 +47,7 @@ class _Driver:
         self._source = self._config.create()
         self._readable = self._source.open()
 
-    def start(self, service: Service) -> None:
+    def start(self, service: Sink) -> None:
         self._service = service
         try:
             if self._source is None:
@@ -96,9 +109,11 @@ class _Driver:
 
     def describe_sensors(self) -> dict[str, Message]:
         details = self._source.details if self._source else {}
-        return {
-            name: {**timing, **details.get(name, {})} for name, timing in self._timeline.describe().items()
-        }
+        sensors = self._timeline.describe(perf_counter())
+        for name, timing in sensors.items():
+            more = dict(details.get(name, {}))
+            sensors[name] = {**timing, **more, "warnings": timing["warnings"] + more.get("warnings", [])}
+        return sensors
 
 
 class LiveFeed:
@@ -116,7 +131,7 @@ class LiveFeed:
         for driver in self._drivers:
             driver.open()
 
-    def start(self, service: Service) -> None:
+    def start(self, service: Sink) -> None:
         def advance() -> None:
             # Samples that still wait to be read are not silence.
             heard_until = max(service.loop.idle_at, perf_counter() - _LONGEST_BACKLOG_S)

@@ -1,0 +1,129 @@
+"""Judges the sensors before a walk: do they stream, do they feel gravity, and is left on the left."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from statistics import fmean
+
+from gaitstream.messages import OTHER_SIDE, SIDES
+from gaitstream.service.probe import Probe, Reading, Readings
+from gaitstream.sources.base import REFERENCES, STANDARD_GRAVITY
+
+_MEASURE_S = 8.0  # at most; the figures need two seconds of samples
+_SETTLE_S = 10.0
+_REACT_S = 15.0  # someone who has had a stroke may need a while, or a hand
+_TURN_S = 3.0
+_CLEARLY_MORE = 2.5  # the standing leg moves a little too
+_G_AT_REST = (0.85, 1.15)  # an uncalibrated accelerometer is off by up to a tenth
+_G_MOVING = (0.5, 6.0)
+_MOST_LOSS_PCT = 5.0
+
+
+@dataclass
+class Checkup:
+    """`show` gets the readings ten times a second, and `ask` each thing that the wearer should do."""
+
+    probe: Probe
+    show: Callable[[Readings], None]
+    ask: Callable[[str], None]
+    sides: dict[str, str] = field(default_factory=dict)  # by sensor: confirmed, swapped, still or unclear
+
+    def connect(self, patience_s: float) -> None:
+        self.ask("Connecting. Stand still.")
+        self._watch(patience_s, lambda now: all(each.heard for each in _streams(now).values()))
+        self._watch(_MEASURE_S, lambda now: all(map(_is_measured, _streams(now).values())))
+
+    def find_sides(self) -> None:
+        """A sensor is on the leg in whose turn it moved. That holds for a weak leg, and for one sensor."""
+        streams = _streams(self.probe.readings())
+        sensors = [name for name, each in streams.items() if each.heard and _side(name) in SIDES]
+        if not sensors:
+            return
+        motion = {side: self._take_turn(side, sensors) for side in SIDES}
+        for name in sensors:
+            side = _side(name)
+            self.sides[name] = judge_side(motion[side][name], motion[OTHER_SIDE[side]][name])
+
+    def problems(self) -> list[str]:
+        found = self.probe.errors()
+        for name, reading in self.probe.readings().items():
+            found += [warning["text"] for warning in reading.status["warnings"]]
+            found += _stream_problems(name, reading) + _side_problems(name, self.sides.get(name))
+        return list(dict.fromkeys(found))
+
+    def _take_turn(self, side: str, sensors: list[str]) -> dict[str, float]:
+        def moving(now: Readings) -> bool:
+            return any(now[name].moving for name in sensors)
+
+        if moving(self.probe.readings()):
+            self.ask("Stand still.")
+            self._watch(_SETTLE_S, lambda now: not moving(now))
+        self.ask(
+            f"Swing the {side.upper()} leg to and fro, bending the knee, and keep the {OTHER_SIDE[side]} still. "
+            "Hold a rail or sit; someone else may move the leg."
+        )
+        seen: list[Readings] = []
+
+        def note(now: Readings) -> bool:
+            seen.append(now)
+            return False
+
+        if not self._watch(_REACT_S, moving):
+            return dict.fromkeys(sensors, 0.0)
+        self._watch(_TURN_S, note)
+        return {name: fmean(now[name].motion or 0.0 for now in seen) for name in sensors}
+
+    def _watch(self, seconds: float, until: Callable[[Readings], bool]) -> bool:
+        def look(now: Readings) -> bool:
+            self.show(now)
+            return until(now)
+
+        return self.probe.watch(seconds, look)
+
+
+def judge_side(in_own_turn: float, in_other_turn: float) -> str:
+    if max(in_own_turn, in_other_turn) <= 1:
+        return "still"
+    if in_own_turn > _CLEARLY_MORE * in_other_turn:
+        return "confirmed"
+    return "swapped" if in_other_turn > _CLEARLY_MORE * in_own_turn else "unclear"
+
+
+def _side(sensor: str) -> str:
+    return sensor.partition("_")[0]
+
+
+def _streams(readings: Readings) -> Readings:
+    return {name: reading for name, reading in readings.items() if name not in REFERENCES}
+
+
+def _is_measured(reading: Reading) -> bool:
+    return not reading.heard or reading.status["rate_hz"] is not None
+
+
+def _stream_problems(name: str, reading: Reading) -> list[str]:
+    if not reading.heard:
+        return [] if name in REFERENCES else [f"Nothing comes from {name}; check that it is on and in range."]
+    found = []
+    if (loss_pct := reading.status["loss_pct"] or 0.0) > _MOST_LOSS_PCT:
+        found.append(f"{name} loses {loss_pct:.0f} % of its samples; bring the receiver nearer, or lower the rate.")
+    if reading.gravity is not None:
+        least, most = _G_MOVING if reading.moving else _G_AT_REST
+        if not least < reading.gravity / STANDARD_GRAVITY < most:
+            found.append(
+                f"{name} reads {reading.gravity:.2f} where gravity is 9.81 m/s^2; "
+                "check its units, and that gravity is left in."
+            )
+    return found
+
+
+def _side_problems(name: str, verdict: str | None) -> list[str]:
+    if verdict == "swapped":
+        return [
+            f"{name} is on the {OTHER_SIDE[_side(name)].upper()} leg; "
+            "move the sensor or change its site, or the wrong leg will be driven."
+        ]
+    if verdict == "still":
+        return [f"{name} moved with neither leg; check that it is worn, and swing the leg further."]
+    if verdict == "unclear":
+        return [f"{name} moved in both turns, so its side is not confirmed; keep the other leg still."]
+    return []

@@ -1,0 +1,18 @@
+"""The table of emulators, by the kind of source that receives them."""
+
+from pkgutil import resolve_name
+
+from gaitstream.errors import GaitstreamError
+from gaitstream.settings import suggest
+from gaitstream.sim.emulators.base import Emulator
+
+EMULATORS = {
+    "xosc": "gaitstream.sim.emulators.xosc:XoscEmulator",
+}
+
+
+def emulator_class(kind: str) -> type[Emulator]:
+    if kind not in EMULATORS:
+        raise GaitstreamError(f"There is no emulator for {kind!r}; {suggest(kind, EMULATORS)}")
+    found: type[Emulator] = resolve_name(EMULATORS[kind])
+    return found
