@@ -9,11 +9,13 @@ from typing import Annotated
 
 import typer
 
-from gaitstream.cli import control, listen, replay, run
+from gaitstream.cli import check, control, emulate, listen, replay, run
 from gaitstream.errors import GaitstreamError
 
 COMMANDS = [
     run.run,
+    check.check,
+    emulate.emulate,
     replay.replay,
     listen.listen,
     control.control,

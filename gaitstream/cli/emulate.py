@@ -27,7 +27,8 @@ def emulate(
     ] = None,
     gait: Annotated[str, typer.Option(metavar="NAME", help="The simulated walker's gait.")] = "healthy",
     port: Annotated[
-        str | None, typer.Option("--port", metavar="PORT", help="The UDP port, or a path for the serial port.")
+        str | None,
+        typer.Option("--port", metavar="PORT", help="The UDP port, or a path for the serial port."),
     ] = None,
     rate: Rate = None,
     site: Sites = None,
@@ -42,7 +43,9 @@ def emulate(
     device = emulator_class(kind)
     sensors = list(dict.fromkeys(sensor or []))
     if unplayable := [name for name in sensors if name not in device.sensors]:
-        raise GaitstreamError(f"{kind} cannot play {unplayable[0]!r}; use one of {', '.join(device.sensors)}.")
+        raise GaitstreamError(
+            f"{kind} cannot play {unplayable[0]!r}; use one of {', '.join(device.sensors)}."
+        )
     if recording:
         rates, rows = _recorded(recording, site or [], rate, sensors, device.sensors)
     else:

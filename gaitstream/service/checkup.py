@@ -58,7 +58,7 @@ class Checkup:
             self.ask("Stand still.")
             self._watch(_SETTLE_S, lambda now: not moving(now))
         self.ask(
-            f"Swing the {side.upper()} leg to and fro, bending the knee, and keep the {OTHER_SIDE[side]} still. "
+            f"Swing the {side.upper()} leg to and fro, bending the knee, and keep the other still. "
             "Hold a rail or sit; someone else may move the leg."
         )
         seen: list[Readings] = []
@@ -105,7 +105,9 @@ def _stream_problems(name: str, reading: Reading) -> list[str]:
         return [] if name in REFERENCES else [f"Nothing comes from {name}; check that it is on and in range."]
     found = []
     if (loss_pct := reading.status["loss_pct"] or 0.0) > _MOST_LOSS_PCT:
-        found.append(f"{name} loses {loss_pct:.0f} % of its samples; bring the receiver nearer, or lower the rate.")
+        found.append(
+            f"{name} loses {loss_pct:.0f} % of its samples; bring the receiver nearer, or lower the rate."
+        )
     if reading.gravity is not None:
         least, most = _G_MOVING if reading.moving else _G_AT_REST
         if not least < reading.gravity / STANDARD_GRAVITY < most:

@@ -116,9 +116,13 @@ class SerialSource(ThreadedSource):
 def explain_open_failure(port: str, error: Exception) -> str:
     code, text = getattr(error, "errno", None), str(error)  # on Windows, pyserial keeps only the text
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
-        return f"There is no serial port {port}; plug the device in, or find its port with `gaitstream devices`."
+        return (
+            f"There is no serial port {port}; plug the device in, or find its port with `gaitstream devices`."
+        )
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
-        return f"{port} is held by another program; close that one (MT Manager, a terminal, another gaitstream)."
+        return (
+            f"{port} is held by another program; close that one (MT Manager, a terminal, another gaitstream)."
+        )
     if code in (errno.EACCES, errno.EPERM):
         return f"You have no permission to use {port}; {permission_remedy(port)}"
     return f"Cannot open {port} as a serial port ({text}); check the port and the baud rate."

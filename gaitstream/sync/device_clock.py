@@ -30,7 +30,7 @@ class _Doubt:
 class DeviceClock:
     """One serves all the sensors on a device's clock: the same device time always gets the same host time.
 
-    Host times rise with device times. They follow the earliest arrivals, and so are not later than the arrival.
+    Host times rise with device times. They follow the earliest arrivals, so none is after its arrival.
     """
 
     def __init__(self, wrap_s: float | None = None) -> None:

@@ -1,7 +1,7 @@
 """The line under a device's arrivals.
 
 A link can only delay. So host time minus device time lies on or above a line whose height is the clocks'
-offset plus the shortest delay, and whose slope is their drift. Bursts and stalls lie above, and don't move it.
+offset plus the shortest delay, and whose slope is their drift. Bursts and stalls lie above it.
 """
 
 from collections import deque

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterable, Mapping, Sequence
 
 from gaitstream.files.recording import Row
+from gaitstream.sim.emulators.base import LOOPBACK, DatagramEmulator, Table, free_udp_port
 from gaitstream.sim.emulators.pacing import paced
 from gaitstream.sources import osc
 from gaitstream.sources.base import STANDARD_GRAVITY
@@ -26,3 +27,20 @@ def play(rows: Iterable[Row], ports: Mapping[str, int], stopping: threading.Even
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as link:
         for packet, port in paced(packets, stopping):
             link.sendto(packet, ("127.0.0.1", port))
+
+
+class XoscEmulator(DatagramEmulator):
+    """Each board sends to a port of its own."""
+
+    def __init__(self, rates: Mapping[str, float], port: str | None = None) -> None:
+        super().__init__(rates, port)
+        self.ports = {site: self.port + n if port else free_udp_port() for n, site in enumerate(rates)}
+
+    def sources(self) -> list[Table]:
+        return [
+            {"kind": "xosc", "site": site, "host": LOOPBACK, "port": port, "rate_hz": self.rates[site]}
+            for site, port in self.ports.items()
+        ]
+
+    def send(self, t: float, sensor: str, values: Sequence[float]) -> None:
+        self.transmit(imu_packet(values), self.ports[sensor])
