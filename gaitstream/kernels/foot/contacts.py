@@ -117,7 +117,9 @@ def time_of_lift(foot: State, t: float, dt: float) -> float:
 @kernel
 def begin_swing(foot: State) -> None:
     swing = foot.swing
-    swing.peak_speed = swing.peak_rate = swing.hardest_braking = swing.roughness = swing.folding = swing.hardest_jolt = 0.0
+    swing.peak_speed = swing.peak_rate = swing.hardest_braking = swing.roughness = swing.folding = (
+        swing.hardest_jolt
+    ) = 0.0
     swing.has_tilted = False
 
 

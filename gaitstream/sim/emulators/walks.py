@@ -4,10 +4,10 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from gaitstream.sim.plan import Stand, Walk
-from gaitstream.sim.simulation import Simulation, simulate
 
 from gaitstream.files.recording import Row
+from gaitstream.sim.plan import Stand, Walk
+from gaitstream.sim.simulation import Simulation, simulate
 
 _BOUT = (Stand(1.0), Walk(60.0), Stand(2.0))  # at rest at both ends, so that it joins up with itself
 
