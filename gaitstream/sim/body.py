@@ -17,7 +17,7 @@ SITES = ("left_foot", "right_foot", "left_shank", "right_shank", "left_thigh", "
 BONE_M = 0.43  # thigh and shank alike
 HALF_PELVIS_M = 0.09
 ANKLE_HEIGHT_M = 0.08
-HEEL_M, TOE_M = -0.055, 0.16  # the points that the sole rolls over, ahead of the ankle
+HEEL_M, TOE_M = -0.055, 0.195  # the points that the sole rolls over, ahead of the ankle
 CRANK_M = 0.17
 FOOT_SENSOR = np.array([0.07, 0.0, -0.01])  # on the instep, from the ankle
 SHANK_SENSOR = np.array([0.04, 0.0, 0.15])  # on the shin, from the ankle
@@ -25,8 +25,10 @@ THIGH_SENSOR = np.array([0.07, 0.0, -0.22])  # from the hip
 PELVIS_SENSOR = np.array([-0.12, 0.0, 0.08])  # on the sacrum, from between the hips
 
 UNSEATED_M = 1.05  # a limit on hip height that never binds
-STANDING_KNEE = np.radians(-2.0)  # sharing the weight between the legs bends each a few degrees more
-_HANDOVER_M = 0.025  # the legs share the pelvis when the heights they allow differ by less
+STANDING_KNEE = 0.0
+# The legs share the pelvis when the heights they allow differ by less than this, which bends both knees.
+WALKING_HANDOVER_M, STANDING_HANDOVER_M = 0.025, 0.002
+_SEAT_EASING_M = 0.06
 _PEDAL_AXLE = (0.22, 0.22)  # ahead of and above the footprints
 _SWAY = ((0.003, 0.23), (0.0012, 0.61))  # postural sway: metres, hertz
 _WOBBLE_HZ = 2.3
@@ -63,9 +65,9 @@ def _about(axis: int, angle: Array) -> Array:
     return rotation
 
 
-def _smooth_min(a: Array, b: Array) -> Array:
-    overlap = np.maximum(1 - np.abs(a - b) / _HANDOVER_M, 0)
-    return np.minimum(a, b) - overlap**3 * _HANDOVER_M / 6
+def _smooth_min(a: Array, b: Array, width: Array | float) -> Array:
+    overlap = np.maximum(1 - np.abs(a - b) / width, 0)
+    return np.minimum(a, b) - overlap**3 * width / 6
 
 
 def _flexion(upper: Array, lower: Array) -> Array:
@@ -130,6 +132,7 @@ class PelvisCurves:
         self.twist = Curve()  # about the vertical, on top of the heading
         self.list = Curve()  # left side up
         self.lean = Curve()  # forward
+        self.handover = Curve(STANDING_HANDOVER_M)
         self.seat = Curve(UNSEATED_M)  # the highest that the hips may be
 
 
@@ -187,7 +190,8 @@ class Body:
         for side in SIDES:
             hip = _hip(Pose(centre, rotation), side)
             allowed.append(self.legs[side].highest_hip(t, hip, feet[side].ankle.position) - hip[:, 2])
-        centre[:, 2] = _smooth_min(_smooth_min(*allowed), curves.seat(t))
+        carried = _smooth_min(allowed[0], allowed[1], curves.handover(t))
+        centre[:, 2] = _smooth_min(carried, curves.seat(t), _SEAT_EASING_M)
         return Pose(centre, rotation)
 
 

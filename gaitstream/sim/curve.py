@@ -1,7 +1,5 @@
 """Smooth functions of time, written knot by knot."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,11 +11,12 @@ _LONG_AGO = -1e3
 class Curve:
     """Quintic pieces, continuous up to the second derivative, and level beyond the last knot.
 
-    Knots are added in time order, and all of them before the curve is first evaluated.
+    Knots are added in time order.
     """
 
     def __init__(self, value: float = 0.0) -> None:
         self._knots = [(_LONG_AGO, value, 0.0, 0.0)]
+        self._pieces: tuple[Array, Array] | None = None
 
     @property
     def value(self) -> float:
@@ -27,6 +26,7 @@ class Curve:
     def to(self, t: float, value: float, rate: float = 0.0, acceleration: float = 0.0) -> "Curve":
         assert t > self._knots[-1][0], "knots must be added in time order"
         self._knots.append((t, value, rate, acceleration))
+        self._pieces = None
         return self
 
     def hold(self, t: float) -> "Curve":
@@ -51,8 +51,7 @@ class Curve:
         bend = -5 * height / max(peak - start, end - peak) ** 2
         return self.hold(start).to(peak, level + height, 0.0, bend).to(end, level)
 
-    @cached_property
-    def _pieces(self) -> tuple[Array, Array]:
+    def _polynomials(self) -> tuple[Array, Array]:
         t, x, v, a = np.array([*self._knots, (self._knots[-1][0] + 1, self.value, 0.0, 0.0)]).T
         h = np.diff(t)
         dx, v0, v1, a0, a1 = np.diff(x), v[:-1] * h, v[1:] * h, a[:-1] * h * h, a[1:] * h * h
@@ -70,7 +69,7 @@ class Curve:
     def __call__(self, t: Array) -> Array:
         if len(self._knots) == 1:
             return np.full(len(t), self.value)
-        knots, coefficients = self._pieces
+        knots, coefficients = self._pieces = self._pieces or self._polynomials()
         piece = np.clip(np.searchsorted(knots, t) - 1, 0, len(knots) - 2)
         u = np.minimum((t - knots[piece]) / (knots[piece + 1] - knots[piece]), 1.0)
         result = coefficients[0, piece]

@@ -22,7 +22,7 @@ class Leg:
     """One leg's habits. Foot angles and knee loading hold at a 1.4 m stride and shrink with it."""
 
     strike_deg: float = 22.0  # foot pitch at contact; negative lands on the forefoot
-    toe_off_deg: float = 58.0  # toes-down pitch at the end of push-off
+    toe_off_deg: float = 48.0  # toes-down pitch at the end of push-off
     lowering: float = 1.0  # time from contact to foot flat, as a share of the usual
     clearance: float = 1.0  # height of the swing, as a share of the usual
     circumduction_m: float = 0.012
@@ -87,7 +87,7 @@ _PARETIC = Leg(
     toe_out_deg=14,
     knee_loading_deg=8,
 )
-_STIFF = Leg(strike_deg=14, toe_off_deg=20, clearance=0.4, circumduction_m=0.05, hip_hike_deg=6)
+_STIFF = Leg(strike_deg=14, toe_off_deg=17, clearance=0.4, circumduction_m=0.05, hip_hike_deg=6)
 
 # Impairments are written on the right leg; `preset` mirrors them.
 _PRESETS = {
@@ -95,7 +95,7 @@ _PRESETS = {
     "slow": Gait(speed=0.25, cadence=50, step_width_m=0.15, variability=0.04),
     "fast": Gait(speed=2.0, cadence=171),
     "hemiparetic": Gait(0.55, 80, Leg(), _PARETIC, 0.75, 0.8, step_width_m=0.18, variability=0.04),
-    "forefoot": Gait(0.8, 92, right=Leg(strike_deg=-14, toe_off_deg=48, clearance=1.5, knee_loading_deg=10)),
+    "forefoot": Gait(0.8, 92, right=Leg(strike_deg=-14, toe_off_deg=44, clearance=1.5, knee_loading_deg=10)),
     "foot_slap": Gait(0.9, 96, right=Leg(strike_deg=17, lowering=0.4, clearance=1.3)),
     "toe_drag": Gait(0.6, 82, right=Leg(strike_deg=2, toe_off_deg=45, clearance=0.4, drag=0.3)),
     "stiff_knee": Gait(0.6, 82, right=_STIFF, step_width_m=0.15),

@@ -1,15 +1,26 @@
 """The movement of walking: writes each footstep into the body's curves."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
-from gaitstream.sim.body import HEEL_M, STANDING_KNEE, TOE_M, Body, LegCurves
-from gaitstream.sim.curve import Curve
+import numpy as np
+
+from gaitstream.sim.body import (
+    HEEL_M,
+    STANDING_HANDOVER_M,
+    STANDING_KNEE,
+    TOE_M,
+    WALKING_HANDOVER_M,
+    Body,
+    LegCurves,
+)
+from gaitstream.sim.curve import Array, Curve
 from gaitstream.sim.footsteps import SETTLING_S, Step
-from gaitstream.sim.gait import OUTWARD
+from gaitstream.sim.gait import OUTWARD, SIDES
 
 IMPACT_S = 0.025  # the heel pad and the shoe stop the foot in this time
-_LANDING_DOWN_MPS, _LANDING_FORWARD_MPS = 0.3, 0.4  # at the usual stride
+_LANDING_DOWN_MPS, _LANDING_FORWARD_MPS = 0.35, 0.4  # at the usual stride
 _LANDING_KNEE = math.radians(2)
 
 
@@ -42,7 +53,7 @@ def _write_swing(curves: LegCurves, step: Step, flat_since: float) -> Swing:
     leg, release, ic = curves.leg, step.release, step.ic
     swing = ic - release
     # In a long stride the heel rises well before the other foot lands; in a short one, after.
-    push_off = 0.8 * step.support + 0.34 * step.duration * step.size**2
+    push_off = max(0.8 * step.support + 0.3 * step.duration * step.size**2, 0.38 * step.duration)
     ho = max(release - push_off, flat_since + 0.02)
     tc = release + leg.drag * swing
     ff = ic + min(max(leg.lowering * 0.16 * math.sqrt(step.duration), 1.5 * IMPACT_S), 0.4 * step.duration)
@@ -50,7 +61,7 @@ def _write_swing(curves: LegCurves, step: Step, flat_since: float) -> Swing:
     strike = math.radians(-4 if step.trips else leg.strike_deg * step.size * (1 + 3 * step.quirks[0]))
 
     _write_push_off(curves.pitch, ho, release, math.radians(leg.toe_off_deg) * vigour * (1 + step.quirks[1]))
-    curves.pitch.glide(ic, strike, -0.5 * strike / (ff - ic), 0.2, 0.3).glide(ff, 0.0, 0.0, 0.25, 0.7)
+    curves.pitch.glide(ic, strike, -0.5 * strike / (ff - ic), 0.24, 0.3).glide(ff, 0.0, 0.0, 0.25, 0.7)
     curves.pivot.hold(ho - 0.01).to(ho, TOE_M).hold(tc).to(ic, HEEL_M if strike > 0 else TOE_M)
     curves.roll.arch(release, release + 0.7 * swing, ff, math.radians(leg.inversion_deg) * vigour)
     toe_out = OUTWARD[step.side] * (math.radians(leg.toe_out_deg) + step.quirks[2])
@@ -60,7 +71,7 @@ def _write_swing(curves: LegCurves, step: Step, flat_since: float) -> Swing:
     _write_travel(curves, step, vigour)
     clearance = leg.clearance * (1 + 4 * step.quirks[3])
     curves.rounding.arch(tc, tc + 0.55 * (ic - tc), ic, 0.3 * vigour * min(clearance, 1.0))
-    _write_height(curves.height, tc, ic, 0.08 if step.trips else 0.018 * clearance, vigour)
+    _write_height(curves.height, tc, ic, 0.06 if step.trips else 0.018 * clearance, vigour)
     return Swing(step, ho, tc, ff)
 
 
@@ -84,7 +95,7 @@ def _write_travel(curves: LegCurves, step: Step, vigour: float) -> None:
         if step.trips:
             caught = step.release + 0.4 * swing
             curve.ease(caught, 1.8 * way / swing).ease(caught + 2 * IMPACT_S, 0.2 * way / swing)
-        curve.glide(step.ic, target - arrival * IMPACT_S / 2, arrival, 0.36, 0.42)
+        curve.glide(step.ic, target - arrival * IMPACT_S / 2, arrival, 0.42 - 0.14 * step.size, 0.48)
         curve.to(step.ic + IMPACT_S, target)
 
 
@@ -93,7 +104,7 @@ def _write_height(height: Curve, tc: float, ic: float, clearance: float, vigour:
     descent = _LANDING_DOWN_MPS * vigour
     padding = descent * IMPACT_S / 2
     fall = min(0.25 * (ic - tc), 2 * clearance / descent)
-    height.hold(tc).to(tc + 0.35 * (ic - tc), padding + clearance)
+    height.hold(tc).to(tc + 0.2 * (ic - tc), padding + 1.6 * vigour * clearance)
     height.to(ic - fall, padding + descent * fall / 2).to(ic, padding, -descent).to(ic + IMPACT_S, 0.0)
 
 
@@ -115,25 +126,17 @@ def _write_knee(curves: LegCurves, step: Step, following: Step) -> None:
 def _write_pelvis(body: Body, steps: list[Step]) -> None:
     pelvis, first, last = body.pelvis, steps[0], steps[-1]
     start, end = first.ic - 1.5 * first.duration, last.ic + SETTLING_S / 2
-    # At each contact the pelvis is a little nearer the leading foot than the trailing one.
     times = [start, *(step.ic for step in steps[:-1]), end]
-    xs, ys, headings = [pelvis.x.value], [pelvis.y.value], [pelvis.heading.value]
-    for before, step in zip([None, *steps], steps, strict=False):
-        if before is None:
-            behind = 0.47 * step.length
-            across = OUTWARD[step.side] * (body.step_width_m / 2)
-            cos, sin = math.cos(step.heading), math.sin(step.heading)
-            xs.append(step.x - behind * cos + across * sin)
-            ys.append(step.y - behind * sin - across * cos)
-            headings.append((headings[0] + step.heading) / 2)
-            continue
-        lead = 0.5 if step.closes else 0.53
-        xs.append(before.x + lead * (step.x - before.x))
-        ys.append(before.y + lead * (step.y - before.y))
-        headings.append((before.heading + step.heading) / 2)
-    for curve, values in ((pelvis.x, xs), (pelvis.y, ys), (pelvis.heading, headings)):
-        _write_through(curve, times, values)
+    final = [(body.legs["left"].x.value + body.legs["right"].x.value) / 2]
+    final.append((body.legs["left"].y.value + body.legs["right"].y.value) / 2)
+    places = np.array([*_balanced_places(body, np.array(times[1:-1])), final])
+    headings = [pelvis.heading.value, *(step.heading for step in steps)]
+    _write_through(pelvis.x, times, [pelvis.x.value, *places[:, 0]])
+    _write_through(pelvis.y, times, [pelvis.y.value, *places[:, 1]])
+    _write_through(pelvis.heading, times, [headings[0], *((a + b) / 2 for a, b in pairwise(headings))])
 
+    pelvis.handover.hold(start).to(first.release, WALKING_HANDOVER_M)
+    pelvis.handover.hold(last.ic).to(last.ic + 0.9 * SETTLING_S, STANDING_HANDOVER_M)
     for curve in (pelvis.leftward, pelvis.twist, pelvis.list):
         curve.hold(start)
     for step in steps:
@@ -147,6 +150,19 @@ def _write_pelvis(body: Body, steps: list[Step]) -> None:
         pelvis.twist.to(step.ic, twist, 0.0, bend * twist)
     for curve in (pelvis.leftward, pelvis.twist, pelvis.list):
         curve.to(end, 0.0)
+
+
+def _balanced_places(body: Body, contacts: Array) -> Array:
+    """Where between the ankles the pelvis rides highest at each contact, with both legs stretched."""
+    shares = np.linspace(0.38, 0.62, 49)
+    t = np.repeat(contacts, len(shares))
+    left, right = (body.legs[side].foot(t).ankle.position for side in SIDES)
+    places = left + np.tile(shares, len(contacts))[:, None] * (right - left)
+    allowed = np.minimum(
+        body.legs["left"].highest_hip(t, places, left), body.legs["right"].highest_hip(t, places, right)
+    )
+    best = allowed.reshape(len(contacts), -1).argmax(1)
+    return places.reshape(len(contacts), -1, 3)[np.arange(len(contacts)), best, :2]
 
 
 def _write_through(curve: Curve, times: list[float], values: list[float]) -> None:
