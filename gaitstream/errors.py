@@ -3,3 +3,7 @@
 
 class GaitstreamError(Exception):
     """Something the user can put right. Its text is one plain sentence: the cause, and what to do."""
+
+
+class EndpointInUse(GaitstreamError):
+    """Another program listens there."""

@@ -7,7 +7,7 @@ from time import perf_counter
 import msgpack
 import zmq
 
-from gaitstream.errors import GaitstreamError
+from gaitstream.errors import EndpointInUse, GaitstreamError
 from gaitstream.messages import Message
 from gaitstream.wire import topic_of
 
@@ -23,7 +23,7 @@ def bind(socket: zmq.Socket, endpoint: str) -> str:
         socket.bind(endpoint)
     except zmq.ZMQError as error:
         if error.errno in (errno.EADDRINUSE, zmq.EADDRINUSE):
-            raise GaitstreamError(
+            raise EndpointInUse(
                 f"{endpoint} is already in use; stop the program that holds it, or choose another endpoint."
             ) from None
         raise GaitstreamError(

@@ -1,5 +1,6 @@
 """The receiving end of the wire. It needs only ZeroMQ and msgpack."""
 
+import difflib
 import itertools
 import logging
 import math
@@ -14,7 +15,7 @@ from gaitstream.control import ControlClient, control_endpoint
 from gaitstream.errors import GaitstreamError
 from gaitstream.messages import Message
 from gaitstream.remote_clock import FASTEST_DRIFT, ClockPings
-from gaitstream.wire import DEFAULT_ENDPOINT, PER_SAMPLE_KINDS, TIME_FIELDS, unpack
+from gaitstream.wire import DEFAULT_ENDPOINT, KINDS, PER_SAMPLE_KINDS, TIME_FIELDS, unpack
 
 QUEUED_MESSAGES = 100_000  # eight minutes of two feet at 100 Hz; what is lost beyond it is reported
 _REPLY_WITHIN_S = 3.0
@@ -42,6 +43,18 @@ def _shifted(message: Message, by_s: float) -> Message:
     return message | times
 
 
+def _check_topic(topic: str) -> None:
+    """A wrong topic would just stay quiet. Other kinds may be added, so a near miss is only a warning."""
+    if not isinstance(topic, str):
+        raise TypeError("Give each topic as its own string: Subscriber('event', 'stride').")
+    if "://" in topic:
+        raise GaitstreamError(f"{topic} is not a topic; give it as endpoint= or --endpoint.")
+    kind = topic.partition("/")[0]
+    for close in difflib.get_close_matches(kind.lower(), KINDS, 1, cutoff=0.75):
+        if not close.startswith(kind):
+            _log.warning("No topic is known to start with %r; did you mean %r?", kind, close)
+
+
 class Subscriber:
     """Messages whose topic starts with one of `topics` (all, if none is given). Use it from one thread.
 
@@ -61,8 +74,8 @@ class Subscriber:
         silent_after_s: float = 0.5,
         on_notice: Callable[[Notice], None] = _log_notice,
     ) -> None:
-        if not all(isinstance(topic, str) for topic in topics):
-            raise TypeError("Give each topic as its own string: Subscriber('event', 'stride').")
+        for topic in topics:
+            _check_topic(topic)
         self.missed = 0  # messages lost to gaps in `seq`
         self.restarts = 0
         self._topics = topics or ("",)

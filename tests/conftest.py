@@ -1,15 +1,23 @@
 """Fixtures for every area. The helpers behind them are in tests/harness.py."""
 
+import subprocess
+import sys
 from contextlib import ExitStack
 
 import pytest
-from harness import SHARED, Command, PlainSubscriber, RunningService, free_endpoint, toml_text
+from harness import ROOT, SHARED, Command, PlainSubscriber, RunningService, free_endpoint, toml_text
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
     "gaitstream", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("gaitstream")
+
+
+def pytest_configure(config):
+    """Before parallel workers start, compile once, and not once in each."""
+    if config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
+        subprocess.run([sys.executable, "-c", "from gaitstream.engine import warm_up; warm_up()"], cwd=ROOT)
 
 
 @pytest.fixture

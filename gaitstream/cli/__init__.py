@@ -9,10 +9,11 @@ from typing import Annotated
 
 import typer
 
-from gaitstream.cli import check, control, emulate, listen, replay, run
+from gaitstream.cli import check, control, demo, emulate, listen, replay, run
 from gaitstream.errors import GaitstreamError
 
 COMMANDS = [
+    demo.demo,
     run.run,
     check.check,
     emulate.emulate,

@@ -1,5 +1,6 @@
 """The table of source kinds. Other packages add to it through the `gaitstream.sources` entry points."""
 
+import difflib
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
@@ -35,5 +36,7 @@ def parse_source(table: Any) -> Any:
     if not isinstance(table, dict):
         return table
     if "kind" not in table:
+        for typo in difflib.get_close_matches("kind", table, 1):
+            one_of(typo, ["kind"], "key")
         raise ValueError(f"the key 'kind' is missing; add it, as one of {', '.join(BUILT_IN)}.")
     return config_class(str(table["kind"])).model_validate(table)

@@ -1,0 +1,70 @@
+import math
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from time import perf_counter
+from typing import Annotated
+
+import typer
+
+from gaitstream.cli.lines import Lines
+from gaitstream.cli.options import Seconds
+from gaitstream.cli.signals import on_stop_signal
+from gaitstream.errors import EndpointInUse
+from gaitstream.messages import Message
+from gaitstream.wire import DEFAULT_ENDPOINT
+
+_FRAME_S = 0.05
+
+
+def demo(
+    seconds: Seconds = None,
+    gait: Annotated[
+        str, typer.Option(metavar="NAME", help="A gait of the simulator: healthy, slow, hemiparetic, ...")
+    ] = "hemiparetic",
+    endpoint: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help=f"Where to publish. [default: {DEFAULT_ENDPOINT}, if it is free]"),
+    ] = None,
+) -> None:
+    """Show a simulated walker going through the whole live path."""
+    from contextlib import ExitStack
+
+    from gaitstream.sim.demo import Demo
+    from gaitstream.subscriber import Subscriber
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a service still compiling is ended
+    with ExitStack() as stack:
+        try:
+            running = stack.enter_context(Demo(gait, endpoint or DEFAULT_ENDPOINT))
+        except EndpointInUse:
+            if endpoint:
+                raise
+            running = stack.enter_context(Demo(gait, "tcp://127.0.0.1:*"))
+        stopping = threading.Event()
+        on_stop_signal(stopping.set)
+        subscriber = stack.enter_context(Subscriber(endpoint=running.endpoint, on_notice=lambda notice: None))
+        end = math.inf if seconds is None else perf_counter() + seconds
+
+        def frames() -> Iterator[list[Message]]:
+            while not stopping.wait(_FRAME_S) and perf_counter() < end:
+                running.check()
+                yield subscriber.poll()
+
+        title = f"A simulated {gait} walker on a treadmill, published on {running.endpoint}"
+        if sys.stdout.isatty():
+            from gaitstream.cli.view import show
+
+            show(title, frames())
+        else:
+            _print_lines(title, frames())
+
+
+def _print_lines(title: str, frames: Iterator[list[Message]]) -> None:
+    print(title, flush=True)
+    lines = Lines()
+    for messages in frames:
+        for message in messages:
+            if message["kind"] in ("event", "stride", "status") and (line := lines.describe(message)):
+                print(line, flush=True)
