@@ -47,7 +47,7 @@ class Entry:
         self._dispatcher: Any = None
 
     def _stamp(self) -> Path | None:
-        folder = _cache_folder()
+        folder = _cache_folder(Path(self._function.__code__.co_filename).parent)
         return folder and folder / f"{self._function.__module__}.{self._function.__name__}.done"
 
     def is_cached(self) -> bool:
@@ -59,7 +59,7 @@ class Entry:
         if self._dispatcher is None:
             stamp = self._stamp()
             usual_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-            numba.config.CACHE_DIR = str(_cache_folder() or "")  # type: ignore[attr-defined]
+            numba.config.CACHE_DIR = str(stamp.parent if stamp else "")  # type: ignore[attr-defined]
             try:
                 dispatcher = numba.njit(cache=stamp is not None, **_OPTIONS)(self._function)
             finally:
@@ -76,14 +76,25 @@ def entry(state: np.dtype, *arguments: Any) -> Callable[[Callable[..., Any]], En
     return lambda function: Entry(function, state, arguments)
 
 
+def _sources_behind(package: Path) -> list[Path]:
+    """The files of a package of kernels, of the packages that it names, and those shared by all."""
+    root = Path(__file__).parent
+    packages = [package]
+    for each in packages:
+        text = b"".join(source.read_bytes() for source in each.glob("*.py"))
+        named = (other for other in root.iterdir() if f"kernels.{other.name}".encode() in text)
+        packages += [other for other in named if other not in packages]
+    return sorted(source for each in (root, *packages) for source in each.glob("*.py"))
+
+
 @functools.cache
-def _cache_folder() -> Path | None:
-    """A writable folder named after all kernel sources, or None where there is none.
+def _cache_folder(package: Path) -> Path | None:
+    """A writable folder named after every source that a package's kernels use, or None where there is none.
 
     numba only notices a change in a kernel's own file, not in those that it calls.
     """
     digest = hashlib.sha256(f"{numba.__version__} {sys.version} {__file__}".encode())
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
+    for source in _sources_behind(package):
         digest.update(source.read_bytes())
     for root in _cache_roots():
         folder = root / f"kernels-{digest.hexdigest()[:16]}"
