@@ -31,6 +31,7 @@ class Lead:
             return
         previous, self.tracker = self.tracker, best
         self.source = best.source if best else None
+        self.leg.sensed = best is not None
         if best is None or not best.tracking:
             if previous is not None:
                 self.leg.note_break(out)

@@ -19,6 +19,7 @@ class Leg:
     def __init__(self, side: str, summary: Summary) -> None:
         self.side = side
         self.history = History()
+        self.sensed = False  # a sensor of its own leads it
         # Each adds the fields it measures to a stride that is about to go out.
         self.contributors: list[Callable[[Message], None]] = []
         self._summary = summary
@@ -45,9 +46,8 @@ class Leg:
             self._flags = []
         history.add(name, t, source)
         out.append(event)
-        partner = self.other.history
-        if name == "tc" and partner.contact == "ic" and t - partner.t_ic < 0.5 * LONGEST_STRIDE_S:
-            self.other.tell(out, "mst", t, source)
+        if name == "tc":
+            self.other.tell(out, "mst", t, source if self.other.sensed else "inferred")
 
     def note_break(self, out: list[Message]) -> None:
         """No source saw what the leg did for a while."""

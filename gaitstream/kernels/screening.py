@@ -9,10 +9,10 @@ from gaitstream.kernels.vectors import GRAVITY, VECTOR, Vector, dot, get, put, s
 SKIP, USE, RESTART = range(3)
 
 # What is wrong with a sensor, as bits.
-GYR_IN_DEGREES, ACC_IN_G, ACC_SCALE, FROZEN, WRONG_SITE, SHORT_STEPS, ANGLES_IN_RADIANS = (
-    1 << bit for bit in range(7)
+GYR_IN_DEGREES, ACC_IN_G, ACC_SCALE, FROZEN, WRONG_SITE, SHORT_STEPS, ANGLES_IN_RADIANS, RANGE_SCALE = (
+    1 << bit for bit in range(8)
 )
-UNUSABLE = GYR_IN_DEGREES | ACC_IN_G | ACC_SCALE | FROZEN | ANGLES_IN_RADIANS
+UNUSABLE = GYR_IN_DEGREES | ACC_IN_G | ACC_SCALE | FROZEN | ANGLES_IN_RADIANS | RANGE_SCALE
 
 LONGEST_BRIDGE_S = 0.125  # a contact can hide in a longer hole
 CLOCK_RESET_S = 2.0  # no link delivers a sample this much out of order

@@ -9,7 +9,6 @@ from gaitstream.kernels.vectors import (
     ZERO,
     Quaternion,
     Vector,
-    add,
     cross,
     dot,
     get,
@@ -24,12 +23,12 @@ from gaitstream.kernels.vectors import (
 )
 
 SHORTEST_TEACHING_STEP_M = 0.1
+LEAST_RISE = 0.05  # rad
 SLIPPED_COS = 0.9  # the sole's normal is 25 degrees off: the sensor was moved, or the ground is no floor
 
 AXES = record(
     up=VECTOR,  # the sole's normal
     toes=VECTOR,  # zero until known
-    given_toes=VECTOR,  # from a known mounting, or zero
     travel=VECTOR,  # the mean step, as seen from the resting foot
     heel_turn=VECTOR,  # the mean turn of the heel's rise
     rising=VECTOR,  # that turn, in this stance
@@ -62,9 +61,8 @@ def learn_toes(axes: State, step: Vector) -> None:
     put(axes.heel_turn, mix(get(axes.heel_turn), get(axes.rising), gain))
     ahead = unit(reject(get(axes.travel), up))
     over_toes = cross(get(axes.heel_turn), up)
-    toes = add(scale(ahead, 0.005), over_toes) if dot(over_toes, ahead) > 0.7 * norm(over_toes) else ahead
-    given = reject(get(axes.given_toes), up)
-    put(axes.toes, unit(given if norm(given) > 0.1 else toes))
+    toes = over_toes if dot(over_toes, ahead) > max(0.7 * norm(over_toes), LEAST_RISE) else ahead
+    put(axes.toes, unit(toes))
 
 
 @kernel
@@ -77,8 +75,8 @@ def toe_axis(axes: State, resting: Quaternion, heading: Vector) -> Vector:
 
 @kernel
 def walking_axis(axes: State, resting: Quaternion, heading: Vector) -> Vector:
-    """The way this foot usually travels. A foot that rolls off its side cannot skew this, as it can `toes`."""
-    if axes.steps > 0 and norm(get(axes.given_toes)) == 0.0:
+    """The way this foot usually travels. Rolling off its side cannot skew this, as it can `toes`."""
+    if axes.steps > 0:
         return unit(reject(get(axes.travel), get(axes.up)))
     return toe_axis(axes, resting, heading)
 

@@ -3,7 +3,7 @@
 import math
 
 from gaitstream.kernels.compiling import State, kernel
-from gaitstream.kernels.cycle import HO, MSW, has_seen, report
+from gaitstream.kernels.cycle import HO, MSW, STANCE, has_seen, report
 from gaitstream.kernels.foot.state import (
     BRAKING,
     FASTEST,
@@ -54,16 +54,13 @@ IMPACT_JOLT = 2.0  # m/s^2
 def follow_movement(foot: State, dt: float) -> None:
     """Resolve the foot's motion along the step it is making, which needs no knowledge of the mounting."""
     nav, movement = foot.nav, foot.movement
-    velocity, acceleration = get(nav.velocity), get(nav.acceleration)
+    velocity = get(nav.velocity)
     position = level(get(nav.position))
     heading = unit(add(position, scale(level(velocity), 0.1)))
     put(movement.heading, heading)
     movement.travel = dot(position, heading)
     movement.speed = dot(velocity, heading)
-    share = smoothing(dt, 0.015)
-    movement.push += (dot(acceleration, heading) - movement.push) * share
-    movement.lift += (acceleration[2] - movement.lift) * share
-    movement.jolt = (acceleration[2] - movement.lift) / (1.0 - min(share, 0.8)) ** 0.5
+    follow_acceleration(foot, dt)
     attitude = get_quaternion(nav.attitude)
     rate = rotate(attitude, get(nav.rate))
     movement.last_pitch_rate, movement.pitch_rate = movement.pitch_rate, dot(rate, cross(heading, UP))
@@ -74,19 +71,30 @@ def follow_movement(foot: State, dt: float) -> None:
 
 
 @kernel
+def follow_acceleration(foot: State, dt: float) -> None:
+    movement, acceleration = foot.movement, get(foot.nav.acceleration)
+    share = smoothing(dt, 0.015)
+    movement.push += (dot(acceleration, get(movement.heading)) - movement.push) * share
+    movement.lift += (acceleration[2] - movement.lift) * share
+    # The root evens out what an impact leaves of the difference at different rates.
+    movement.jolt = (acceleration[2] - movement.lift) / math.sqrt(1.0 - min(share, 0.8))
+
+
+@kernel
 def watch_heel(foot: State, t: float, dt: float) -> None:
     """In stance: report `ho`, and pass the landmarks of the heel's rise."""
     axes, push_off, phase = foot.axes, foot.push_off, foot.cycle.phase
     rate = get(foot.nav.rate)
     rising = dot(rate, cross(get(axes.up), get(axes.toes))) if axes.steps > 0 else -foot.movement.pitch_rate
+    tilt = rotate(get_quaternion(foot.nav.attitude), get(axes.up))[2]
     if rising < HEEL_RATE + 0.5 * foot.rest.floor:
-        push_off.t_stirred = t
+        if tilt > HEEL_RISEN:
+            push_off.t_stirred = t
         return
     put(axes.rising, add(get(axes.rising), scale(rate, dt)))
-    tilt = rotate(get_quaternion(foot.nav.attitude), get(axes.up))[2]
     if tilt < HEEL_RISEN and rising > 2.0 * HEEL_RATE:
         pass_landmark(phase, HEEL_STARTS, t)
-        if foot.cycle.t_event[0] > t - 4.0:
+        if foot.cycle.state == STANCE:  # from standing it may be a tap, so it waits for the tc
             report(foot.cycle, HO, push_off.t_stirred, t)
     if tilt < HEEL_LOW_COS:
         pass_landmark(phase, HEEL_LOW, t)
@@ -98,16 +106,14 @@ def watch_heel(foot: State, t: float, dt: float) -> None:
 def time_of_lift(foot: State, t: float, dt: float) -> float:
     """In stance: when the foot left the ground, or NaN."""
     movement, push_off = foot.movement, foot.push_off
-    rate = -movement.pitch_rate
+    rate, last_rate = -movement.pitch_rate, -movement.last_pitch_rate
     turning = norm(get(foot.nav.rate))
-    if movement.speed < 0.1:
-        push_off.peak_rate = 0.0
-    push_off.peak_rate = max(push_off.peak_rate, rate)
+    push_off.peak_rate = max(push_off.peak_rate, rate) if movement.speed > 0.1 else 0.0
     collapsed = push_off.peak_rate / 3.0
-    # While the toes are on the ground the foot turns over them ever faster. Released, the turn collapses.
+    # While the toes are on the ground the foot turns over them. As they let go, the turn collapses.
     if push_off.peak_rate > PUSH_OFF_RATE and rate < collapsed:
         if movement.speed > STEPPING_SPEED + SENSOR_HEIGHT_M * turning:
-            return crossing(t, dt, -movement.last_pitch_rate - collapsed, rate - collapsed)
+            return crossing(t, dt, last_rate - collapsed, rate - collapsed)
     # Without a push-off: it moves faster than any rolling on the ground explains.
     elif movement.speed > STEPPING_SPEED + FOOT_LENGTH_M * turning:
         return t
@@ -117,9 +123,8 @@ def time_of_lift(foot: State, t: float, dt: float) -> float:
 @kernel
 def begin_swing(foot: State) -> None:
     swing = foot.swing
-    swing.peak_speed = swing.peak_rate = swing.hardest_braking = swing.roughness = swing.folding = (
-        swing.hardest_jolt
-    ) = 0.0
+    swing.peak_speed = swing.peak_rate = swing.hardest_braking = 0.0
+    swing.roughness = swing.folding = swing.hardest_jolt = 0.0
     swing.has_tilted = False
 
 
@@ -172,8 +177,10 @@ def time_of_contact(foot: State, t: float, dt: float, t_lift: float) -> float:
     if quiet_s > (0.1 if share < 0.5 else 0.25):
         # It landed unseen, most likely at the last hard jolt.
         return swing.t_hardest_jolt if swing.hardest_jolt > 0.5 * IMPACT_JOLT else t - quiet_s
+    # A pedal's circle also stops going forward, but then goes up or down as fast.
+    circling = abs(foot.nav.velocity[2]) > 0.7 * swing.peak_speed
     # A foot that is all but stopped begins to fold flat about the edge that touched: heel, side or toes.
-    stopping = share < 0.6 and speed < -movement.push * STOPS_WITHIN_S
+    stopping = not circling and share < 0.6 and speed < -movement.push * STOPS_WITHIN_S
     if stopping and folding > 0.0 and (swing.has_tilted or share < 0.2):
         return crossing(t, dt, last_folding, folding)
     if share > 0.5:
@@ -181,6 +188,8 @@ def time_of_contact(foot: State, t: float, dt: float, t_lift: float) -> float:
     # The ground stops the descent.
     if movement.jolt > max(IMPACT_JOLT, 2.5 * roughness):
         return t - 0.5 * dt
+    if circling:
+        return math.nan
     # Braking is over. This needs no speed, so it holds when a poor sensor has let that drift.
     if -movement.push < 0.6 * swing.hardest_braking and movement.rocking > SLAPPING_RATE:
         return t

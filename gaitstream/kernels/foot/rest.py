@@ -6,6 +6,7 @@ from gaitstream.kernels.compiling import State, kernel, record
 from gaitstream.kernels.strapdown import LARGEST_BIAS, learn_bias_from_stillness, set_bias
 from gaitstream.kernels.vectors import (
     VECTOR,
+    ZERO,
     Vector,
     add,
     clamp,
@@ -32,13 +33,16 @@ REST = record(
     motion=float,  # rad/s, with shaking counted in
     floor=float,  # the usual least motion of a stance
     least=float,  # in this stance
-    least_gyr=VECTOR,
+    quiet_gyr=VECTOR,  # integrated over the quiet of this stance
+    quiet_total_s=float,
+    t_turning=float,  # the last moment of more than a quiet foot's rate
     stances=int,
     quiet_s=float,
     t_shock=float,
     steady_gyr=VECTOR,
     wobble=float,
     still_s=float,
+    has_stood=bool,
 )
 
 
@@ -48,7 +52,6 @@ def restart_rest(rest: State, acc: Vector, gyr: Vector) -> None:
     put(rest.mean_gyr, gyr)
     put(rest.steady_gyr, gyr)
     rest.motion = 1.0 + norm(gyr)
-    rest.least = math.inf
     rest.quiet_s = rest.still_s = rest.wobble = 0.0
     rest.t_shock = -math.inf
     if rest.stances == 0:
@@ -74,9 +77,12 @@ def watch_rest(rest: State, nav: State, t: float, dt: float, acc: Vector, gyr: V
     rest.quiet_s = rest.quiet_s + dt if rest.motion < quiet_limit(rest) else 0.0
     if dot(shake, shake) > LANDING_SHOCK**2:
         rest.t_shock = t
-    if rest.motion < rest.least:
-        rest.least = rest.motion
-        put(rest.least_gyr, mean_gyr)
+    if dot(rate, rate) > quiet_limit(rest) ** 2:
+        rest.t_turning = t
+    rest.least = min(rest.least, rest.motion)
+    if rest.quiet_s > 0.03:
+        put(rest.quiet_gyr, add(get(rest.quiet_gyr), scale(mean_gyr, dt)))
+        rest.quiet_total_s += dt
     put(rest.mean_acc, mean_acc)
     put(rest.mean_gyr, mean_gyr)
     _watch_stillness(rest, nav, dt, mean_gyr)
@@ -91,7 +97,15 @@ def _watch_stillness(rest: State, nav: State, dt: float, gyr: Vector) -> None:
         rest.still_s = 0.0
     elif rest.still_s > STILL_AFTER_S:
         learn_bias_from_stillness(nav, steady, smoothing(dt, 0.3))
+        rest.has_stood |= rest.still_s > 2.0 * STILL_AFTER_S
     put(rest.steady_gyr, steady)
+
+
+@kernel
+def begin_stance(rest: State) -> None:
+    rest.least = math.inf
+    rest.quiet_total_s = 0.0
+    put(rest.quiet_gyr, ZERO)
 
 
 @kernel
@@ -103,7 +117,7 @@ def end_stance(rest: State, nav: State, up: Vector) -> None:
     rest.floor += (clamp(rest.least, 0.0, 1.5) - rest.floor) * max(1.0 / (rest.stances + 1), 0.25)
     # Tilt says nothing of the bias about the vertical. But a loaded sole, though it rolls, does not spin.
     bias = get(nav.gyro_bias)
-    spin = dot(sub(get(rest.least_gyr), bias), up)
-    if rest.least < 2.0 * QUIET_MARGIN:
-        gain = clamp(nav.bias_doubt**2 / (nav.bias_doubt**2 + 0.04**2), 0.04, 0.6)
+    if rest.quiet_total_s > 0.05:
+        spin = dot(sub(scale(get(rest.quiet_gyr), 1.0 / rest.quiet_total_s), bias), up)
+        gain = 0.04 if rest.has_stood else max(1.0 / rest.stances, 0.04)
         set_bias(nav, add(bias, scale(up, spin * gain)))

@@ -35,8 +35,7 @@ MOVEMENT = record(
 PUSH_OFF = record(
     t_stirred=float,  # when the heel's rise began
     peak_rate=float,
-    t_free=float,  # when the foot seemed to leave the ground; NaN = it hasn't
-    angle=float,  # the pitch then
+    angle=float,  # the pitch at tc
 )
 
 SWING = record(

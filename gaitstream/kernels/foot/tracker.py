@@ -10,7 +10,6 @@ from gaitstream.kernels.cycle import (
     GAP,
     HO,
     IC,
-    STANCE,
     STILL,
     TC,
     UNKNOWN,
@@ -31,10 +30,11 @@ from gaitstream.kernels.foot.axes import (
     toe_axis,
     walking_axis,
 )
-from gaitstream.kernels.foot.rest import end_stance, quiet_limit, restart_rest, watch_rest
+from gaitstream.kernels.foot.rest import begin_stance, end_stance, quiet_limit, restart_rest, watch_rest
 from gaitstream.kernels.foot.state import FOOT, LANDING, SEEKING, STANDING, SWINGING
 from gaitstream.kernels.foot.trajectory import (
     POINTS,
+    attitude_at,
     begin_step,
     move_origin,
     remember_pose,
@@ -74,6 +74,7 @@ LONGEST_SWING_S = 2.0
 LONGEST_UNREST_S = 1.5  # on the ground
 MEASURED_AFTER_S = 0.1  # of rest
 USUAL_SENSOR_HEIGHT_M = 0.06
+CARRIED_ACCELERATION = 3.0  # m/s^2: more than a resting foot shows through any likely tilt error
 HARMLESS_GAP_S = 0.055
 HARMLESS_CLIPPING_S = 0.025
 
@@ -118,6 +119,7 @@ def _step(foot: State, t: float, acc: Vector, gyr: Vector) -> Outcome:
             _look_for_rest(foot, t, gyr)
         else:
             integrate(foot.nav, dt, acc, gyr)
+            remember_pose(foot.path, foot.nav, t)
             _note_damage(foot, dt)
             if foot.stage == SWINGING:
                 _swing(foot, t, dt)
@@ -125,7 +127,6 @@ def _step(foot: State, t: float, acc: Vector, gyr: Vector) -> Outcome:
                 _land(foot, t, dt)
             else:
                 _stand(foot, t, dt)
-            remember_pose(foot.path, foot.nav, t)
     return outcome(foot.cycle, t, screen.problems, verdict != SKIP)
 
 
@@ -146,7 +147,7 @@ def _look_for_rest(foot: State, t: float, gyr: Vector) -> None:
     foot.cycle.flags = 0
     foot.cycle.state = UNKNOWN
     foot.t_rest = t
-    rest.least = math.inf
+    begin_stance(rest)
     _begin_standing(foot, t)
 
 
@@ -204,8 +205,8 @@ def _stand(foot: State, t: float, dt: float) -> None:
     t_lift = contacts.time_of_lift(foot, t, dt)
     if not math.isnan(t_lift):
         toes = walking_axis(foot.axes, get_quaternion(foot.resting), get(foot.movement.heading))
-        foot.push_off.angle = pitch_of(attitude, toes, get(foot.axes.up))
-        if foot.push_off.t_stirred < t - 0.05:
+        foot.push_off.angle = pitch_of(attitude_at(foot.path, t_lift), toes, get(foot.axes.up))
+        if t - 1.5 < foot.push_off.t_stirred < t_lift - 0.02:
             report(cycle, HO, foot.push_off.t_stirred, t)
         report(cycle, TC, t_lift, t)
         end_stance(rest, foot.nav, get(foot.axes.up))
@@ -236,7 +237,7 @@ def _swing(foot: State, t: float, dt: float) -> None:
         foot.swing.speed_variance = foot.nav.cov_vv
         foot.stage = LANDING
         foot.rested_s = 0.0
-        foot.rest.least = math.inf
+        begin_stance(foot.rest)
     elif t - cycle.t_event[TC] > LONGEST_SWING_S:
         _seek(foot, False)
 
@@ -245,9 +246,11 @@ def _swing(foot: State, t: float, dt: float) -> None:
 def _land(foot: State, t: float, dt: float) -> None:
     cycle, rest, path = foot.cycle, foot.rest, foot.path
     since = t - cycle.t_event[IC]
+    contacts.follow_acceleration(foot, dt)
     # A foot that is never still has to be taken at its quietest.
     patience = 1.0 + max(since - 0.15, 0.0) / 0.2 if foot.rested_s < 0.03 else 1.0
-    if rest.motion < quiet_limit(rest) * patience and since > 0.04:
+    carried = math.hypot(foot.movement.push, foot.movement.lift) > CARRIED_ACCELERATION
+    if rest.motion < quiet_limit(rest) * patience and since > 0.04 and (rest.quiet_s > 0.1 or not carried):
         if foot.rested_s == 0.0:
             path.t_rested = t
             foot.residual = norm(level(get(foot.nav.velocity)))
@@ -263,14 +266,13 @@ def _land(foot: State, t: float, dt: float) -> None:
         foot.t_rest = t
         put(path.corrected, add(get(path.corrected), _hold_to_ground(foot, dt, 0.0)))
         if rest.quiet_s > 0.0:
-            report(cycle, FF, t, t)
+            report(cycle, FF, max(rest.t_turning, t - 0.06), t)
     if rest.quiet_s > MEASURED_AFTER_S or (
         foot.rested_s > 0.0 and since > 0.25 and rest.motion > rest.least + 1.0
     ):
         _measure(foot, t)
     elif since > LONGEST_UNREST_S:
-        _measure(foot, t)
-        foot.stage = SEEKING
+        _seek(foot, False)
 
 
 @kernel
@@ -310,5 +312,4 @@ def _measure(foot: State, t: float) -> None:
     closed.toe_off_angle_deg = math.degrees(foot.push_off.angle)
     closed.peak_swing_rate_deg_s = math.degrees(foot.swing.peak_rate)
     close_stride(cycle)
-    cycle.state = STANCE
     _begin_standing(foot, t)

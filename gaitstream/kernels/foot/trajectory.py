@@ -66,6 +66,17 @@ def remember_pose(path: State, nav: State, t: float) -> None:
 
 
 @kernel
+def attitude_at(path: State, t: float) -> Quaternion:
+    """The attitude a moment ago."""
+    i = path.count - 1
+    while i > max(path.count - POSES, 0) and path.poses[i % POSES].t > t:
+        i -= 1
+    before, after = path.poses[i % POSES], path.poses[min(i + 1, path.count - 1) % POSES]
+    share = clamp((t - before.t) / max(after.t - before.t, 1e-9), 0.0, 1.0)
+    return _between(get_quaternion(before.attitude), get_quaternion(after.attitude), share)
+
+
+@kernel
 def begin_step(path: State) -> None:
     path.step_start = path.count
     path.t_rested = math.inf
