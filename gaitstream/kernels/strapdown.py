@@ -149,7 +149,7 @@ def correct(nav: State, velocity: Vector, variance: float) -> Vector:
 
 @kernel
 def doubt_tilt(nav: State, resting_acc: Vector) -> None:
-    """A resting sensor reads straight up. Where it plainly does not, let the next corrections mend the tilt."""
+    """A resting sensor reads straight up. Where it plainly does not, let corrections mend the tilt."""
     sideways = norm(level(rotate(get_quaternion(nav.attitude), resting_acc))) - RESTING_WOBBLE
     if sideways > 0.0:
         nav.cov_aa = max(nav.cov_aa, 10.0 * sideways**2)

@@ -17,7 +17,6 @@ from gaitstream.kernels.vectors import (
     put,
     reject,
     rotate,
-    scale,
     unit,
     unrotate,
 )
