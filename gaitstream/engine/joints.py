@@ -12,7 +12,7 @@ JOINTS = ("hip", "knee", "ankle")
 NEIGHBOURS = {"hip": ("thigh", "pelvis"), "knee": ("thigh", "shank"), "ankle": ("foot", "shank")}
 PATIENCE_S = 0.1  # for a late sensor, before the other joints go out without its own
 OVERSTRETCHED_DEG = -40.0  # no knee bends back so far
-LOOK_FOR_ZERO_EVERY_S = 0.25
+LOOK_FOR_ZERO_EVERY_S = 0.1
 
 
 def _site(side: str, part: str) -> str:

@@ -12,6 +12,7 @@ from gaitstream.kernels import cycle
 from gaitstream.kernels.joints import segment as kernel
 
 UPRIGHT_COS = math.cos(math.radians(30.0))  # standing is this close to the walk's mean pose; sitting is not
+AWAIT_ZERO_S = 1.5
 STANDING_RATE = 0.35  # rad/s: more than an unsteady stander sways
 # In normal gait, against standing. It stands in for a zero until there is one.
 USUAL_MEAN_PITCH_DEG = {"pelvis": 0.0, "thigh": 7.0, "shank": -15.0, "foot": 0.0}
@@ -34,6 +35,7 @@ class Segment:
         self.zero: Pose | None = None
         self.calibrated = False
         self._unzeroed_deg = USUAL_MEAN_PITCH_DEG[self.part]
+        self._t_known = math.inf
         self._poses: deque[Pose] = deque(maxlen=16)
         self._states = np.zeros(1, kernel.SEGMENT)
         self._state = self._states[0]
@@ -54,13 +56,20 @@ class Segment:
         news, pitch, rate = self._step(self._states, t, *acc, *gyr)
         if not news & cycle.SKIPPED:
             self.t = t
-            self.trace.add(t, pitch if self.zero else pitch + self._unzeroed_deg, rate)
+            self.trace.add(t, pitch if self.zero else self._guess(t, pitch), rate)
         if news & kernel.POSED:
             still = self._state["stillness"]
             if self._poses and self._poses[-1].t_start == still["t_start"]:
                 self._poses.pop()
             self._poses.append(Pose(float(still["t_start"]), t, still["mean_acc"].copy()))
         return news
+
+    def _guess(self, t: float, pitch: float) -> float:
+        if pitch == pitch:
+            self._t_known = min(self._t_known, t)
+        # A pose is about to be accepted, as a rule: better no angle than one that jumps.
+        awaiting = self._poses and 0.0 <= t - self._t_known < AWAIT_ZERO_S
+        return math.nan if awaiting else pitch + self._unzeroed_deg
 
     def find_zero(self, witness: "Segment") -> bool:
         """Take the latest upright pose as the zero, if `witness` was upright as well. Returns whether it did.

@@ -98,7 +98,9 @@ def step(
     right, zero = get(axis.right), get(segment.zero)
     zero = reject(zero if dot(zero, zero) > 0.0 else get(axis.mean_up), right)
     pitch = math.atan2(dot(cross(up, zero), right), dot(up, zero))
-    return news, math.degrees(pitch), math.degrees(dot(get(tilt.rate), right))
+    rate = dot(get(tilt.rate), right)
+    pitch += 0.5 * screen.timeline.period * rate  # a gyroscope reports the mean of the period just past
+    return news, math.degrees(pitch), math.degrees(rate)
 
 
 @kernel

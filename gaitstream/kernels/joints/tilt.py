@@ -33,8 +33,8 @@ from gaitstream.kernels.vectors import (
 )
 
 # Noise densities: variance a second, or variance times the time for which an error lasts.
-SWINGING_VELOCITY, RESTING_VELOCITY = 0.2, 1e-4  # (m/s)^2 s
-SPEED_CHANGE = 0.1  # (m/s)^2 / s
+SWINGING_VELOCITY, RESTING_VELOCITY = 0.1, 1e-4  # (m/s)^2 s
+SPEED_CHANGE = 0.01  # (m/s)^2 / s
 TILT_WALK = 0.006**2
 BIAS_WALK = 0.0004**2
 UNKNOWN_TILT, UNKNOWN_BIAS = 0.5, 0.05  # rad, rad/s
