@@ -10,12 +10,14 @@ from gaitstream.kernels.vectors import clamp
 
 WIDEST_BAND, NARROWEST_BAND = 75.0, 15.0  # rad/s; a stride has little above 12 Hz
 DAMPING = 0.8
+BRAKING_LAG = 0.5  # of the lag
 NOISE_SHARE = 0.08  # of the walker's speed: what the smoothing may leave
 
 REACH = record(
     value=float,
     speed=float,
     last_speed=float,
+    braking=float,  # how fast the speed falls; it trails by BRAKING_LAG more
     knee=float,  # degrees, smoothed about as much
     lag=float,  # seconds by which these trail the samples
     raw=float,
@@ -35,7 +37,7 @@ def reach_of(hip: float, knee: float) -> float:
 @kernel
 def restart_reach(reach: State, hip: float, knee: float) -> None:
     reach.value = reach.raw = reach_of(hip, knee)
-    reach.speed = reach.last_speed = reach.raw_step = reach.raw_bend = 0.0
+    reach.speed = reach.last_speed = reach.braking = reach.raw_step = reach.raw_bend = 0.0
     reach.knee = knee
     reach.samples = 0
 
@@ -61,5 +63,6 @@ def follow_reach(reach: State, dt: float, period: float, hip: float, knee: float
     reach.value += 0.5 * dt * (speed + reach.speed)
     reach.last_speed, reach.speed = reach.speed, speed
     reach.lag = 2.0 * DAMPING / band
+    reach.braking += (reach.last_speed - speed - reach.braking * dt) / (BRAKING_LAG * reach.lag + dt)
     reach.knee += (knee - reach.knee) * dt / (reach.lag + dt)
     reach.raw, reach.raw_step, reach.raw_bend = raw, step, bend

@@ -5,7 +5,7 @@ The foot leaves the ground as the reach turns forward, and is down once it moves
 
 import math
 
-from gaitstream.kernels.angles.reach import REACH, follow_reach, restart_reach
+from gaitstream.kernels.angles.reach import BRAKING_LAG, REACH, follow_reach, restart_reach
 from gaitstream.kernels.angles.screen import ANGLE_SCREEN, screen_angles
 from gaitstream.kernels.compiling import FLOAT, State, entry, kernel, record
 from gaitstream.kernels.cycle import (
@@ -41,8 +41,8 @@ WAITING, STANDING, SWINGING = range(3)
 SHORTEST_STEP = 0.1  # beyond what a standing body sways over its feet
 SLOWEST_SWING = 0.35
 SLOWEST_PACE = 0.25
-LANDED_SHARE = 0.7  # of the ground's speed: the ankle still rolls forward over the heel
-FLAT_AFTER = 0.18  # of the stance's travel: the heel rocker takes about a tenth of a stride
+EASED_SHARE = 0.4  # of the swing's hardest braking
+FLAT_AFTER = 0.15  # of the stance's travel: the heel rocker takes about a tenth of a stride
 UPRIGHT_HIP_DEG, UPRIGHT_KNEE_DEG = 45.0, 45.0  # a leg that carries the body, even in a crouch
 SEATED_HIP_DEG = 75.0
 LONGEST_SWING_S = 2.0
@@ -67,6 +67,8 @@ ANGLES = record(
     knee_most=float,  # in this swing
     peak_speed=float,
     t_peak_speed=float,
+    hardest_braking=float,
+    t_lift=float,  # when the foot seemed to leave the ground; NaN = it hasn't
     t_stalled=float,  # when the swing ran out of speed; NaN = it hasn't
 )
 
@@ -153,8 +155,7 @@ def _look_for_step(leg: State, t: float, hip: float) -> None:
             report(cycle, TC, leg.t_rear, t)
         else:
             leg.t_rear = t - 0.3
-        leg.stage = SWINGING
-        leg.t_stalled = math.nan
+        _begin_swing(leg)
 
 
 @kernel
@@ -173,6 +174,8 @@ def _stand(leg: State, t: float) -> None:
         pass_landmark(cycle.phase, TWO_THIRDS_BACK, then)
     if back > 0.8 and reach.speed > -0.5 * leg.pace:
         pass_landmark(cycle.phase, SLACKENS, then)
+    if back > 0.6 and reach.speed > -0.6 * leg.pace and reach.speed > reach.last_speed:
+        report(cycle, HO, then, t)  # the ankle is leaving its place, though a stiff knee doesn't bend
     # With the leg behind the body, the knee can bend only if the heel rises.
     if back < 0.5 or reach.knee < leg.knee_least + 1.0:
         leg.t_straightest = then
@@ -181,18 +184,33 @@ def _stand(leg: State, t: float) -> None:
         report(cycle, HO, leg.t_straightest, t)
         pass_landmark(cycle.phase, HEEL_RISES, then)
 
+    # A rising heel carries the ankle forward while the toes are still down, and bends the knee as much.
+    # After a normal push-off of 35 degrees it outruns the body; without any, lift comes sooner.
+    free = leg.pace * (min(reach.knee - leg.knee_least, 35.0) / 60.0 - 0.3)
+    if reach.speed < free - 0.4 * leg.pace or back < 0.3:
+        leg.t_lift = math.nan
+    elif reach.speed > free and math.isnan(leg.t_lift):
+        dt = leg.screen.timeline.dt
+        leg.t_lift = crossing(t, dt, reach.last_speed - free, reach.speed - free) - reach.lag
+
     # The less of its usual way the leg has gone, the more a forward move has to show.
     doubt = 0.002 + 0.15 * max(0.7 - back, 0.0)
     rise = reach.value - leg.rear
     if rise > doubt and reach.speed > 0.4 * leg.pace and back > 0.3 and t - leg.t_upright < 0.8:
         duration = leg.t_rear - cycle.t_event[IC]
         leg.pace = max((leg.front - leg.rear) / max(duration, 0.2), 0.1)
-        report(cycle, TC, leg.t_rear, t)
-        leg.stage = SWINGING
-        leg.t_stalled = math.nan
+        report(cycle, TC, leg.t_rear if math.isnan(leg.t_lift) else leg.t_lift, t)
+        _begin_swing(leg)
     elif t - leg.t_moved > 1.0 or (rise > SHORTEST_STEP and back <= 0.3):
         leg.stage = WAITING
         leg.pace = 0.0
+
+
+@kernel
+def _begin_swing(leg: State) -> None:
+    leg.stage = SWINGING
+    leg.t_stalled = math.nan
+    leg.hardest_braking = 0.0
 
 
 @kernel
@@ -212,6 +230,7 @@ def _swing(leg: State, t: float, hip: float) -> None:
     if far and reach.speed < 0.5 * leg.peak_speed:
         pass_landmark(cycle.phase, BRAKING, then)
 
+    leg.hardest_braking = max(leg.hardest_braking, reach.braking)
     stall = 0.08 * leg.peak_speed
     if reach.speed > 2.0 * stall:
         leg.t_stalled = math.nan
@@ -235,11 +254,13 @@ def _look_for_contact(leg: State, t: float, travel: float, far: bool) -> None:
     pace = travel / (1.7 * swing_s)
     if leg.pace > 0.0:
         pace = min(leg.pace, 1.3 * pace)
-    landed = -LANDED_SHARE * pace
     waited = then - leg.t_stalled
-    if reach.speed < landed and (far or waited > 0.1):
+    ready = far or waited > 0.1
+    if ready and reach.speed < -pace:
         dt = leg.screen.timeline.dt
-        t_contact = crossing(t, dt, reach.last_speed - landed, reach.speed - landed) - reach.lag
+        t_contact = crossing(t, dt, reach.last_speed + pace, reach.speed + pace) - reach.lag
+    elif ready and reach.speed < -0.25 * pace and reach.braking < EASED_SHARE * leg.hardest_braking:
+        t_contact = then - BRAKING_LAG * reach.lag  # the heel is down, and the ankle rolls on over it
     elif waited > (0.35 if far else 0.7) * swing_s:
         t_contact = leg.t_stalled + 0.1 * swing_s  # the body has stopped, so the ground doesn't move
     else:
@@ -252,3 +273,4 @@ def _look_for_contact(leg: State, t: float, travel: float, far: bool) -> None:
     leg.stage = STANDING
     leg.front = reach.value
     leg.knee_least = reach.knee
+    leg.t_lift = math.nan
