@@ -6,15 +6,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gaitstream.engine import Engine
     from gaitstream.errors import GaitstreamError
+    from gaitstream.files import read
     from gaitstream.subscriber import Subscriber
 
-__all__ = ["Engine", "GaitstreamError", "Subscriber"]
+__all__ = ["Engine", "GaitstreamError", "Subscriber", "read"]
 
 # Loaded on first use, so that a subscriber never pays for numba.
 _HOMES = {
     "Engine": "gaitstream.engine",
     "GaitstreamError": "gaitstream.errors",
     "Subscriber": "gaitstream.subscriber",
+    "read": "gaitstream.files",
 }
 
 

@@ -1,9 +1,9 @@
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from gaitstream.cli.notes import printed_notes
 from gaitstream.cli.options import Endpoint, Prefix, Rate, Sites
 from gaitstream.cli.run import serve
 from gaitstream.wire import DEFAULT_ENDPOINT
@@ -26,10 +26,8 @@ def replay(
     from gaitstream.service.replay import ReplayFeed
     from gaitstream.service.service import Service
 
-    config = settings.check(
-        {"publish": {"endpoint": endpoint, "prefix": prefix}}, ServiceConfig, "the options"
-    )
     recording = files.read(path, parse_site_options(site or []), rate)
-    for note in recording.notes:
-        print(note, file=sys.stderr)
-    serve(Service(config, ReplayFeed(recording, speed)))
+    tables = {"publish": {"endpoint": endpoint, "prefix": prefix}, "engine": recording.engine_options}
+    config = settings.check(tables, ServiceConfig, "the options")
+    with printed_notes(recording.notes):
+        serve(Service(config, ReplayFeed(recording, speed)))

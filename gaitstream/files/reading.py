@@ -5,6 +5,8 @@ from pathlib import Path
 
 from gaitstream.errors import GaitstreamError
 from gaitstream.files import mt_manager
+from gaitstream.files.mcap_file import reader as mcap_reader
+from gaitstream.files.mcap_file.records import is_mcap
 from gaitstream.files.recording import Recording
 
 
@@ -18,6 +20,8 @@ def read(path: str | Path, sites: Mapping[str, str] | None = None, rate_hz: floa
         raise GaitstreamError(f"The rate must be above 0 Hz, not {rate_hz:g}.")
     try:
         path.stat()
+        if path.is_file() and is_mcap(path):
+            return mcap_reader.read(path)
         if exports := mt_manager.find_exports(path):
             return mt_manager.read(path, exports, sites or {}, rate_hz)
     except OSError as error:

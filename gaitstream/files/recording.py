@@ -1,20 +1,31 @@
 """What every file reader returns."""
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitstream.messages import SENSORS
+from gaitstream.messages import SENSORS, Message
 
 Floats = NDArray[np.float64]
 Block = tuple[Floats, Floats]  # t (n,) in seconds, rising; values (n, k), as in a source's Sample
 Row = tuple[float, str, tuple[float, ...]]  # t, sensor, values
 
 BLOCK_ROWS = 4096
+ADVANCE_EVERY_S = 0.02  # as the live service does
+_ADVANCE_FOR_S = 5.0  # into a gap; by then the engine has given up on every sensor
+
+
+class Call(NamedTuple):
+    """Something other than a sample: the engine's `advance`, `calibrate` or `reset`, or a `publish`."""
+
+    t: float
+    name: str
+    message: Message | None = None  # the mark or cue to publish
 
 
 @dataclass(frozen=True)
@@ -23,14 +34,20 @@ class Stream:
 
     rate_hz: float
     blocks: Callable[[], Iterator[Block]]  # each call starts from the beginning
+    duration_s: float = 0.0  # roughly, for a progress bar; 0 where it isn't known
 
     @classmethod
     def of(cls, t: Floats, values: Floats, rate_hz: float) -> "Stream":
         starts = range(0, len(t), BLOCK_ROWS)
-        return cls(rate_hz, lambda: ((t[i : i + BLOCK_ROWS], values[i : i + BLOCK_ROWS]) for i in starts))
+        return cls(
+            rate_hz,
+            lambda: ((t[i : i + BLOCK_ROWS], values[i : i + BLOCK_ROWS]) for i in starts),
+            float(t[-1] - t[0]) if len(t) else 0.0,
+        )
 
     def whole(self) -> Block:
-        times, values = zip(*self.blocks(), strict=True)
+        """All the times and all the values."""
+        times, values = zip(*(list(self.blocks()) or [(np.empty(0), np.empty((0, 0)))]), strict=True)
         return np.concatenate(times), np.concatenate(values)
 
 
@@ -40,7 +57,10 @@ class Recording:
 
     path: Path
     streams: dict[str, Stream]
-    notes: list[str] = field(default_factory=list)  # what was assumed or left out, as sentences to print
+    # What was assumed or left out, as sentences to print. Reading the samples may add more.
+    notes: list[str] = field(default_factory=list)
+    engine_options: dict[str, Any] = field(default_factory=dict)  # those of the run that recorded it
+    recorded_steps: Callable[[], Iterator[Row | Call]] | None = None  # where the file keeps the live order
 
     @property
     def rates(self) -> dict[str, float]:
@@ -49,10 +69,30 @@ class Recording:
 
     def samples(self) -> Iterator[Row]:
         """Every sample, in the order in which to push them."""
+        if self.recorded_steps:
+            return (step for step in self.recorded_steps() if not isinstance(step, Call))
         return heapq.merge(*(_rows(sensor, stream) for sensor, stream in self.streams.items()))
+
+    def steps(self) -> Iterator[Row | Call]:
+        """The samples, and between them the calls that a live service makes."""
+        return self.recorded_steps() if self.recorded_steps else _with_advances(self.samples())
 
 
 def _rows(sensor: str, stream: Stream) -> Iterator[Row]:
     for times, values in stream.blocks():
-        for t, row in zip(times.tolist(), values.tolist(), strict=True):
-            yield t, sensor, tuple(row)
+        yield from zip(times.tolist(), [sensor] * len(times), map(tuple, values.tolist()), strict=True)
+
+
+def _with_advances(rows: Iterable[Row]) -> Iterator[Row | Call]:
+    due = None
+    for row in rows:
+        t = row[0]
+        if due is None:
+            due = t + ADVANCE_EVERY_S
+        elif due < t:
+            until = min(t, due + _ADVANCE_FOR_S)
+            while due < until:
+                yield Call(due, "advance")
+                due += ADVANCE_EVERY_S
+            due = max(due, t)
+        yield row

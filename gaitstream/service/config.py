@@ -1,5 +1,6 @@
 """The service's configuration file."""
 
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, SerializeAsAny, field_validator, model_validator
@@ -43,12 +44,18 @@ class EngineConfig(Settings):
     affected_side: Literal["left", "right"] | None = None
 
 
+class RecordConfig(Settings):
+    path: Path | None = None  # record the whole run here; `{time}` stands for the date and time
+    folder: Path | None = None  # where control requests record: by default beside `path`, or `recordings`
+
+
 class ServiceConfig(Settings):
     """All but the sources: what a replay shares with a live run."""
 
     publish: PublishConfig = PublishConfig()
     control: ControlConfig = ControlConfig()
     engine: EngineConfig = EngineConfig()
+    record: RecordConfig = RecordConfig()
 
 
 class Config(ServiceConfig):

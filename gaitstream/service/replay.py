@@ -2,17 +2,17 @@
 
 import math
 from collections import Counter
+from contextlib import suppress
 from time import perf_counter
 
 from gaitstream.errors import GaitstreamError
-from gaitstream.files.recording import Recording
+from gaitstream.files.recording import Call, Recording
 from gaitstream.messages import Message
 from gaitstream.service.service import Service
 from gaitstream.sources.base import Sample
 
 LEAD_IN_S = 0.5  # subscribers that were waiting reconnect within this, and so miss nothing
-_SAMPLES_PER_TURN = 200  # between them the loop serves its sockets
-_ADVANCE_EVERY_S = 0.02
+_STEPS_PER_TURN = 200  # between them the loop serves its sockets
 
 
 class ReplayFeed:
@@ -27,42 +27,52 @@ class ReplayFeed:
         self._played: Counter[str] = Counter()
 
     def open(self) -> None:
-        self._samples = self._recording.samples()
-        self._next = next(self._samples, None)
-        if self._next is None:
+        first = next(self._recording.samples(), None)
+        if first is None:
             raise GaitstreamError(f"{self._recording.path} holds no samples; replay another recording.")
-        self._t_first = self._next[0]
+        self._t_first = first[0]
+        self._steps = self._recording.steps()
+        self._next = next(self._steps, None)
 
     def start(self, service: Service) -> None:
         self._service = service
         self._began = perf_counter() + LEAD_IN_S
-        self._advanced_s = self._position_s = 0.0
+        self._position_s = 0.0
         service.loop.call_at(self._began, self._play)
 
     def _play(self) -> None:
-        for _ in range(_SAMPLES_PER_TURN):
-            if self._next is None:
+        for _ in range(_STEPS_PER_TURN):
+            step = self._next
+            if step is None:
                 self._service.loop.stop()
                 return
-            t, sensor, values = self._next
-            position_s = t - self._t_first
+            position_s = step[0] - self._t_first
             now = perf_counter()
-            due = self._began + position_s / self._speed
-            step_s = self._advanced_s + _ADVANCE_EVERY_S
-            if step_s < position_s:  # by the recording's clock, so that every speed gives the same messages
-                due = self._began + step_s / self._speed
-            if due > now:
-                self._service.loop.call_at(due, self._play)
-                return
-            if step_s < position_s:
-                self._advanced_s = self._position_s = step_s
-                self._service.advance(self._began + step_s)
+            if step[1] != "publish":  # a cue may be dated ahead of the samples around it
+                due = self._began + position_s / self._speed
+                if due > now:
+                    self._service.loop.call_at(due, self._play)
+                    return
+                self._position_s = max(self._position_s, position_s)
+            if isinstance(step, Call):
+                self._repeat(step, self._began + position_s)
             else:
-                self._position_s = position_s
+                t, sensor, values = step
                 self._played[sensor] += 1
                 self._service.push(self._began + position_s, Sample(sensor, values, now, t))
-                self._next = next(self._samples, None)
+            self._next = next(self._steps, None)
         self._service.loop.call_at(perf_counter(), self._play)
+
+    def _repeat(self, call: Call, t: float) -> None:
+        if call.name == "advance":
+            self._service.advance(t)
+        elif call.name == "reset":
+            self._service.reset()
+        elif call.name == "calibrate":
+            with suppress(ValueError):  # a recording that began in mid-run may lack the standing before it
+                self._service.calibrate()
+        elif call.message:
+            self._service.publish({**call.message, "t": t})
 
     def now(self) -> float:
         return self._began + self._position_s if self._played else min(perf_counter(), self._began)

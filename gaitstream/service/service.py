@@ -13,6 +13,7 @@ from gaitstream.publisher import Publisher
 from gaitstream.service.config import ServiceConfig
 from gaitstream.service.control import ControlSocket
 from gaitstream.service.loop import Loop
+from gaitstream.service.recorder import Recorder
 from gaitstream.service.status import StatusBoard
 from gaitstream.service.tap import Tap
 from gaitstream.sources.base import REFERENCES, Sample
@@ -52,7 +53,8 @@ class Service:
         self.config = config
         self.feed = feed
         self.loop = Loop()
-        self.taps: list[Tap] = []
+        self.recorder = Recorder(config, feed.describe()["sensors"])
+        self.taps: list[Tap] = [self.recorder]
         self._state = "running"
         self._board = StatusBoard(list(feed.rates))
 
@@ -67,7 +69,9 @@ class Service:
             stack.callback(self._close_taps)
             stack.callback(self.feed.close)
             self.feed.open()
+            self.recorder.check()
             self.engine = self._load_engine()
+            self.recorder.start_configured(self.publisher.run_id)
             self._resources = stack.pop_all()
         return self
 
