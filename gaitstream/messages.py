@@ -172,6 +172,11 @@ class Status(TypedDict):
     t: Annotated[float, "the present"]
     state: Annotated[str, "`running`, or `stopped` in the last message of a run"]
     replay: Annotated[bool, "whether the samples come from a recording"]
+    recording: Annotated[
+        dict[str, Any] | None,
+        "the latest recording: `path`, `state` (`recording`, `finishing`, `finished`, `failed`), `error`, "
+        "and the items `dropped` for a slow disk",
+    ]
     speed: Annotated[float | None, "1 is real time; None is a replay at full speed"]
     sensors: Annotated[dict[str, SensorStatus], "by name"]
     leading: Annotated[dict[str, str | None], "by side: the `source` of that leg's events and phase"]

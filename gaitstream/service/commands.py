@@ -77,6 +77,22 @@ class Mark(Command):
         return {"t": t}
 
 
+class StartRecording(Command):
+    """Record to a new file of this name in the recording folder."""
+
+    name: str = "walk-{time}"
+
+    def run(self, service: "Service") -> Message:
+        return {"path": str(service.recorder.start_named(self.name, service.publisher.run_id))}
+
+
+class StopRecording(Command):
+    """Finish the recording. The service goes on."""
+
+    def run(self, service: "Service") -> Message:
+        return {"path": str(service.recorder.stop())}
+
+
 class Arm(Command):
     """Arm the orthosis of this name, or let the cue command of this name go on."""
 
@@ -138,6 +154,8 @@ COMMANDS: dict[str, type[Command]] = {
     "calibrate": Calibrate,
     "reset": Reset,
     "mark": Mark,
+    "start_recording": StartRecording,
+    "stop_recording": StopRecording,
     "arm": Arm,
     "stop": Stop,
     "tune": Tune,

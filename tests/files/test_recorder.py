@@ -119,7 +119,9 @@ def test_requests_record_inside_the_folder_only(start_service, tmp_path):
     stream(sources, 0.5)
     service.subscriber.wait_for("phase")
     request(service, "stop_recording")
-    service.subscriber.wait_for("status", lambda status: (status["recording"] or {}).get("state") == "finished")
+    service.subscriber.wait_for(
+        "status", lambda status: (status["recording"] or {}).get("state") == "finished"
+    )
     assert any(topic == "sample/left_foot" for topic, _ in logged(path))
     with pytest.raises(GaitstreamError, match="already exists"):
         request(service, "start_recording", name="first.mcap")
