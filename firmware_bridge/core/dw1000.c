@@ -29,6 +29,7 @@ enum {
     DRX_TUNE1A = REG(0x27, 0x04),
     DRX_TUNE1B = REG(0x27, 0x06),
     DRX_TUNE2 = REG(0x27, 0x08),
+    DRX_SFDTOC = REG(0x27, 0x20),
     DRX_TUNE4H = REG(0x27, 0x26),
     RF_RXCTRLH = REG(0x28, 0x0B),
     RF_TXCTRL = REG(0x28, 0x0C),
@@ -86,6 +87,8 @@ static const Setting SETTINGS[] = {
     {CHAN_CTRL, 4, 5 | 5 << 4 | 2 << 18 | 9 << 22 | 9 << 27, 0},
     /* 6.8 Mbit/s, a ranging frame, 64 MHz, 128 symbols. */
     {TX_FCTRL, 4, 2 << 13 | 1 << 15 | 2 << 16 | 5 << 18, 0},
+    /* Give up on a false preamble after its own length, and not after the default's 4 ms. */
+    {DRX_SFDTOC, 2, 128 + 1, 0},
     /* The maker's tuning for that mode. */
     {AGC_TUNE1, 2, 0x889B, 0},
     {AGC_TUNE2, 4, 0x2502A907, 0},
