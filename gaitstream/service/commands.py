@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from gaitstream.cue_limits import Intensity, PulseLength, Shift, Tempo
+from gaitstream.cue_limits import Intensity, Node, PulseLength, Shift, Tempo
 from gaitstream.errors import GaitstreamError
 from gaitstream.messages import Message
+from gaitstream.service.live import LiveFeed
 from gaitstream.settings import Settings
 
 if TYPE_CHECKING:
@@ -142,6 +143,22 @@ class Cue(Command):
         service.publish({"kind": "cue", **self.model_dump(), "t": t})
 
 
+class Pulse(Command):
+    """Vibrate a node of the bridge. The node ends the pulse by itself."""
+
+    node: Node
+    intensity: Intensity = 1.0
+    pulse_s: PulseLength = 0.1
+
+    def run(self, service: "Service") -> None:
+        if not isinstance(service.feed, LiveFeed):
+            raise GaitstreamError("A replay has no bridge to send a pulse through; use a live service.")
+        if not service.feed.pulse(self.node, self.intensity, self.pulse_s):
+            raise GaitstreamError(
+                f"No bridge hears node {self.node}; switch it on, and give the service a bridge source."
+            )
+
+
 def _order(service: "Service", action: str, to: str | None = None, changes: Message | None = None) -> None:
     service.publish(
         {"kind": "order", "t": service.feed.now(), "action": action, "to": to, "changes": changes or {}}
@@ -160,4 +177,5 @@ COMMANDS: dict[str, type[Command]] = {
     "stop": Stop,
     "tune": Tune,
     "cue": Cue,
+    "pulse": Pulse,
 }

@@ -70,7 +70,7 @@ class _Driver:
             return
         for t, sample in stamped:
             self._service.push(t, sample)
-        if self._error and stamped:
+        if self._error and (stamped or self._source.answers):
             self._error = None
             self._service.publish_status()
 
@@ -79,10 +79,13 @@ class _Driver:
         text = str(error) if isinstance(error, GaitstreamError) else f"{type(error).__name__}: {error}."
         if text != self._error:
             self._error = text
-            name = f"{self._config.kind} source of {', '.join(self._sensors)}"
+            name = f"{self._config.kind} source of {', '.join(self._sensors) or 'no sensor'}"
             _log.warning("The %s failed, and is tried again until it works. %s", name, text)
             self._service.publish_status()
         self._service.loop.call_at(perf_counter() + RESTART_AFTER_S, lambda: self.start(self._service))
+
+    def pulse(self, node: int, intensity: float, seconds: float) -> bool:
+        return self._source is not None and self._source.pulse(node, intensity, seconds)
 
     def close(self) -> None:
         if self._watched:
@@ -140,6 +143,10 @@ class LiveFeed:
         for driver in self._drivers:
             driver.start(service)
         service.loop.every(_ADVANCE_EVERY_S, advance)
+
+    def pulse(self, node: int, intensity: float, seconds: float) -> bool:
+        """Vibrate this node of the first source that hears it. False if none does."""
+        return any(driver.pulse(node, intensity, seconds) for driver in self._drivers)
 
     def now(self) -> float:
         return perf_counter()

@@ -52,6 +52,7 @@ class Source(ABC):
     def __init__(self) -> None:
         self.counts: Counter[str] = Counter()  # what was skipped, by cause; shown in `status`
         self.details: dict[str, dict[str, Any]] = {}  # by sensor: more fields for `status`, as `battery_v`
+        self.answers = False  # set by a receiver that can show that it works before any sample comes
 
     @abstractmethod
     def open(self) -> socket.socket:
@@ -71,6 +72,10 @@ class Source(ABC):
     @abstractmethod
     def close(self) -> None:
         """Release everything. Also called after an `open` that failed."""
+
+    def pulse(self, node: int, intensity: float, seconds: float) -> bool:
+        """Start a vibration that the device ends by itself. False if this source cannot reach that node."""
+        return False
 
 
 class SourceConfig(Settings):

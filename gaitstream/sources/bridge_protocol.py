@@ -14,11 +14,13 @@ VERSION = 1
 BAUD = 1_000_000
 NODE_COUNT = 7
 RANGEFINDER = 7
-RATES_HZ = (50, 100, 125, 200)
+FILTER_DELAY_S = {50: 0.0083, 100: 0.0048, 125: 0.0048, 200: 0.0028}  # the MPU6050's gyroscope, by rate
+RATES_HZ = tuple(FILTER_DELAY_S)
 RANGE_RATE_HZ = 100
 LONGEST_PULSE_MS = 1000
 TICK_S = 1e-6
 TICKS = 1 << 32
+SEQUENCES = 1 << 16
 ACC_PER_COUNT = STANDARD_GRAVITY / 2048
 GYR_PER_COUNT = math.radians(1 / 16.4)
 
@@ -64,7 +66,7 @@ class Frame(NamedTuple):
 
 
 def encode(frame: Frame) -> bytes:
-    plain = _HEADER.pack(VERSION, frame.type, frame.sequence % 0x10000, frame.ticks % TICKS)
+    plain = _HEADER.pack(VERSION, frame.type, frame.sequence % SEQUENCES, frame.ticks % TICKS)
     plain += BODIES[frame.type].pack(*frame.fields)
     plain += _crc(plain)
     return b"".join(bytes([len(run) + 1]) + run for run in plain.split(b"\0")) + b"\0"

@@ -11,6 +11,8 @@ ENTRY_POINT_GROUP = "gaitstream.sources"
 
 # Named, not imported, so that a driver's libraries load only where it is used.
 BUILT_IN = {
+    "bridge": "gaitstream.sources.bridge:BridgeConfig",
+    "dwm1001": "gaitstream.sources.dwm1001:Dwm1001Config",
     "xosc": "gaitstream.sources.xosc:XoscConfig",
 }
 

@@ -7,6 +7,8 @@ from gaitstream.settings import suggest
 from gaitstream.sim.emulators.base import Emulator
 
 EMULATORS = {
+    "bridge": "gaitstream.sim.emulators.bridge:BridgeEmulator",
+    "dwm1001": "gaitstream.sim.emulators.dwm1001:Dwm1001Emulator",
     "xosc": "gaitstream.sim.emulators.xosc:XoscEmulator",
 }
 
