@@ -86,6 +86,14 @@ class Engine:
         columns = (each.tolist() for each in as_block(sensor, t, None, hip=hip, knee=knee))
         return self._walker.take_angles(side, zip(*columns, strict=True))
 
+    def push_range(self, t: ArrayLike, metres: ArrayLike) -> list[Message]:
+        """Take one distance between the feet, or a block."""
+        self._require("range", ["range"])
+        if isinstance(t, float) and isinstance(metres, float):
+            return self._walker.take_ranges([(float(t), float(metres))])
+        columns = (each.tolist() for each in as_block("range", t, None, metres=metres))
+        return self._walker.take_ranges(zip(*columns, strict=True))
+
     def calibrate(self) -> list[str]:
         """Say that the walker stands upright now: this pose is the zero of every joint angle from here on.
 

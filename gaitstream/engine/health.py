@@ -28,6 +28,15 @@ _WARNINGS = {
         "The angles of {sensor} step to and fro within 3, so they are likely in radians; "
         "give them in degrees.",
     ),
+    screening.RANGE_SCALE: (
+        "range_units",
+        "The {sensor} is no distance between two feet, so it is likely in mm or cm; give it in metres.",
+    ),
+    screening.SHORT_STEPS: (
+        "short_steps",
+        "Some steps are too short for the {sensor} to see: the feet part by less than its noise. "
+        "They get no contact and no step length from it.",
+    ),
     screening.FROZEN: ("frozen", "{sensor} keeps repeating one sample; check the sensor and its link."),
 }
 

@@ -22,10 +22,10 @@ def checked_sensors(sensors: Iterable[str]) -> list[str]:
             raise ValueError(f"There is no sensor called {name!r}; {advice}")
         if names.count(name) > 1:
             raise ValueError(f"The sensor {name!r} is listed twice; name each site once.")
-    if not any(name.partition("_")[2] in KERNELS for name in names):
+    if not any(name.rpartition("_")[2] in KERNELS for name in names):
         raise ValueError(
             f"No gait can be told from {', '.join(names) or 'no sensors'}; "
-            "add an IMU on a foot or a shank, or a leg's angles."
+            "what works is an IMU on a foot or a shank, a leg's angles, or the range, alone or together."
         )
     return names
 

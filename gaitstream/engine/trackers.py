@@ -10,6 +10,8 @@ import numpy as np
 from gaitstream.kernels import cycle
 from gaitstream.kernels.angles import tracker as angles
 from gaitstream.kernels.compiling import Entry
+from gaitstream.kernels.distance import detector
+from gaitstream.kernels.distance import leg as range_leg
 from gaitstream.kernels.foot import tracker as foot
 from gaitstream.kernels.foot.state import FOOT
 from gaitstream.kernels.joints import segment
@@ -33,14 +35,13 @@ KERNELS = {
     "foot": Kernels(FOOT, foot.start, foot.step, foot.run),
     "shank": Kernels(SHANK, shank.start, shank.step, shank.run),
     "angles": Kernels(angles.ANGLES, angles.start, angles.step),
+    "range": Kernels(range_leg.RANGE_LEG, range_leg.start, range_leg.step),
 }
 
 
 def _entries() -> list[Entry]:
-    return [each for kernels in KERNELS.values() for each in kernels.entries()] + [
-        segment.start,
-        segment.step,
-    ]
+    others = [segment.start, segment.step, detector.start, detector.step]
+    return [each for kernels in KERNELS.values() for each in kernels.entries()] + others
 
 
 def kernels_cached() -> bool:

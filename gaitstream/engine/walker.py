@@ -1,37 +1,44 @@
-"""Joins the trackers of both legs, and keeps watch over the sensors."""
+"""Takes each sample to its trackers, and their news to the legs."""
 
 import math
 from collections.abc import Iterable
+from functools import partial
 
-from gaitstream.engine.health import Health
 from gaitstream.engine.inference import Inference
 from gaitstream.engine.joints import Joints, segments_for
 from gaitstream.engine.lead import Lead
 from gaitstream.engine.leg import Leg
+from gaitstream.engine.range_sides import RangeSides
+from gaitstream.engine.rangefinder import Rangefinder
 from gaitstream.engine.samples import Floats
 from gaitstream.engine.segments import Segment
 from gaitstream.engine.summary import Summary
 from gaitstream.engine.trackers import KERNELS, Tracker
+from gaitstream.engine.watch import Watch, Watched
 from gaitstream.kernels import cycle
+from gaitstream.kernels.distance.detector import LANDED
 from gaitstream.messages import OTHER_SIDE, SIDES, Message
 
 
 class Walker:
     def __init__(self, rates: dict[str, float], affected_side: str | None, per_sample: bool) -> None:
         self._per_sample = per_sample
-        self._worn = list(rates)
+        worn = list(rates)
         self.segments = segments_for(rates)
         joints = (Joints(side, rates, self.segments, per_sample) for side in SIDES)
         self._joints = {each.side: each for each in joints if each.segments or each.sensor in rates}
         # Angles made from IMUs are a source like any other, though not a sensor in `status`.
         rates = rates | {each.sensor: each.rate_hz for each in self._joints.values() if each.feeds_tracker}
+        self._rangefinder = Rangefinder(rates["range"]) if "range" in rates else None
+        if self._rangefinder and any(name.partition("_")[2] in KERNELS for name in rates):
+            rates |= {f"{side}_range": rates["range"] for side in SIDES}
         self.trackers = {
             sensor: Tracker(sensor, side, source, rates[sensor])
             for source in KERNELS
             for side in SIDES
             if (sensor := f"{side}_{source}") in rates
         }
-        self._health = {sensor: Health(sensor, rate) for sensor, rate in rates.items()}
+        self._watch = Watch(rates, worn)
         summary = Summary(affected_side)
         legs = {side: Leg(side, summary) for side in SIDES}
         self._leads: dict[str, Lead] = {}
@@ -39,11 +46,15 @@ class Walker:
             leg.other = legs[OTHER_SIDE[side]]
             if side in self._joints:
                 leg.contributors.append(self._joints[side].add_ranges)
+            if self._rangefinder:
+                leg.contributors.append(partial(self._rangefinder.add_step_length, other=leg.other.history))
             own = [each for each in self.trackers.values() if each.side == side]
-            self._leads[side] = Lead(leg, own, self._health)
+            self._leads[side] = Lead(leg, own, self._watch.health)
         self._inference = {side: Inference(lead) for side, lead in self._leads.items()}
-        self._t_first = math.inf  # of anything heard
-        self._status: Message = {}
+        by_range = {each.side: each for each in self.trackers.values() if each.source == "range"}
+        self._range_sides = RangeSides(self._leads, by_range) if by_range else None
+        for tracker in by_range.values():
+            self._watch.give_up(tracker)  # until it has the leg's rhythm
 
     def take_imu_block(self, sensor: str, t: Floats, acc: Floats, gyr: Floats) -> list[Message]:
         out: list[Message] = []
@@ -79,15 +90,45 @@ class Walker:
                 self._follow_joints(out, joints)
         return out
 
+    def take_ranges(self, samples: Iterable[tuple[float, float]]) -> list[Message]:
+        out: list[Message] = []
+        rangefinder = self._rangefinder
+        assert rangefinder is not None
+        for t, metres in samples:
+            news, t_event = rangefinder.take(t, metres)
+            if rangefinder.problems != self._watch.health["range"].problems:
+                news |= cycle.PROBLEMS_CHANGED
+            if self._watch.hear(rangefinder, t, news):
+                self._tell_status(out, t if math.isfinite(t) else rangefinder.t)
+            if self._range_sides and not news & cycle.SKIPPED:
+                t_parting = rangefinder.t_parting if news else math.nan
+                for side, outcome in self._range_sides.follow(t, news, t_event, t_parting).items():
+                    self._follow_range_leg(out, self.trackers[f"{side}_range"], t, outcome)
+            elif news & LANDED:
+                event = {"kind": "event", "t": t_event, "side": "unknown", "name": "ic", "source": "range"}
+                out.append(event | {"strike_angle_deg": None})
+        return out
+
+    def _follow_range_leg(
+        self, out: list[Message], tracker: Tracker, t: float, outcome: cycle.Outcome
+    ) -> None:
+        lead = self._leads[tracker.side]
+        if tracker.has_phase:
+            self.follow(out, tracker, t, outcome)
+        elif self._watch.give_up(tracker):
+            self._rearrange(out, lead, t)
+
     def _follow_segment(
         self, out: list[Message], segment: Segment, t: float, acc: list[float], gyr: list[float]
     ) -> None:
         news = segment.take(t, acc, gyr)
-        changed = segment.sensor not in self.trackers and self._hear(segment, t, news)
+        changed = segment.sensor not in self.trackers and self._watch.hear(segment, t, news)
         for joints in self._joints.values():
             if segment in joints.segments:
                 for each in joints.segments:
-                    changed |= each.sensor not in self.trackers and self._notice_silence(each, segment.t)
+                    changed |= each.sensor not in self.trackers and self._watch.notice_silence(
+                        each, segment.t
+                    )
                 self._follow_joints(out, joints)
         if changed:
             self._tell_status(out, t if math.isfinite(t) else segment.t)
@@ -99,8 +140,8 @@ class Walker:
 
     def calibrate(self) -> list[str]:
         fed = [each for joints in self._joints.values() for each in joints.segments]
-        segments = [each for each in dict.fromkeys(fed) if self._health[each.sensor].word == "ok"]
-        pushed = [each for each in self._worn if each.endswith("_angles") and self._health[each].word == "ok"]
+        segments = [each for each in dict.fromkeys(fed) if self._watch.is_ok(each.sensor)]
+        pushed = [each for each in self._watch.worn if each.endswith("_angles") and self._watch.is_ok(each)]
         moving = [each.sensor for each in segments if each.is_moving]
         moving += [each for each in pushed if self.trackers[each].has_phase]
         if moving:
@@ -113,26 +154,16 @@ class Walker:
             joints.calibrate(joints.sensor in pushed)
         return [each.sensor for each in segments] + pushed
 
-    def _hear(self, source: Tracker | Segment, t: float, news: int) -> bool:
-        """Bring a sensor's health up to date with a sample's news. Returns whether it changed."""
-        health, changed = self._health[source.sensor], False
-        if news & cycle.PROBLEMS_CHANGED:
-            health.problems, changed = source.problems, True
-        if not news & cycle.SKIPPED and (health.silent or not health.heard):
-            health.heard, health.silent, changed = True, False, True
-            self._t_first = min(self._t_first, t)
-        return changed
-
     def follow(self, out: list[Message], tracker: Tracker, t: float, outcome: cycle.Outcome) -> None:
         """Publish what one sample of a tracker's sensor brought about."""
         news, lead = outcome[0], self._leads[tracker.side]
         used = not news & cycle.SKIPPED
-        changed = self._hear(tracker, t, news)
+        changed = self._watch.hear(tracker, t, news)
         if not math.isfinite(t):
             t = tracker.t
         # Only sensors of one leg judge each other: a foot's events depend on no other leg's data.
         for each in lead.trackers:
-            changed |= self._notice_silence(each, t)
+            changed |= self._watch.notice_silence(each, t)
         if changed or (news and len(lead.trackers) > 1):
             self._rearrange(out, lead, t)
         if tracker is lead.tracker and used:
@@ -157,13 +188,6 @@ class Walker:
     def _is_inferred(self, lead: Lead) -> bool:
         return lead.source == "inferred"
 
-    def _notice_silence(self, tracker: Tracker | Segment, t: float) -> bool:
-        health = self._health[tracker.sensor]
-        if health.silent or not health.heard or t - tracker.t <= health.patience_s:
-            return False
-        health.silent = True
-        return True
-
     def _rearrange(self, out: list[Message], lead: Lead, t: float) -> None:
         """Choose the leg's source anew, and say what changed."""
         was_led = lead.tracker is not None
@@ -172,7 +196,7 @@ class Walker:
             out.append(lead.unknown_phase(t))
         for side, each in self._leads.items():
             if each.tracker is None:
-                awaited = any(self._health[own.sensor].word == "waiting" for own in each.trackers)
+                awaited = any(self._watch.health[own.sensor].word == "waiting" for own in each.trackers)
                 stands_in = self._leads[OTHER_SIDE[side]].tracker is not None and not awaited
                 was_inferred = self._is_inferred(each)
                 each.source = "inferred" if stands_in else None
@@ -184,37 +208,24 @@ class Walker:
 
     def _tell_status(self, out: list[Message], t: float) -> None:
         for joints in self._joints.values():
-            joints.note_losses(out, {name for name in self._worn if self._health[name].word != "ok"})
-        status = self._describe()
-        if status != self._status:
-            self._status = status
-            out.append({"kind": "status", "t": t, **self._describe()})
-
-    def _describe(self) -> Message:
-        return {
-            "sensors": {sensor: self._health[sensor].describe() for sensor in self._worn},
-            "leading": {side: lead.source for side, lead in self._leads.items()},
-        }
+            joints.note_losses(out, {name for name in self._watch.worn if not self._watch.is_ok(name)})
+        self._watch.tell(out, t, {side: lead.source for side, lead in self._leads.items()})
 
     def advance(self, t: float) -> list[Message]:
         out: list[Message] = []
         if not math.isfinite(t):
             return out
         for lead in self._leads.values():
-            changes = [self._notice_silence(each, t) or self._stop_waiting(each, t) for each in lead.trackers]
+            changes = [self._watch.notice_absence(each, t) for each in lead.trackers]
             if any(changes):
                 self._rearrange(out, lead, t)
-        untracked = (each for each in self.segments.values() if each.sensor not in self.trackers)
-        if [each for each in untracked if self._notice_silence(each, t) or self._stop_waiting(each, t)]:
+        untracked: list[Watched] = [
+            each for each in self.segments.values() if each.sensor not in self.trackers
+        ]
+        untracked += [self._rangefinder] if self._rangefinder else []
+        if [each for each in untracked if self._watch.notice_absence(each, t)]:
             self._tell_status(out, t)
         return out
-
-    def _stop_waiting(self, tracker: Tracker | Segment, t: float) -> bool:
-        health = self._health[tracker.sensor]
-        if health.heard or health.silent or t - self._t_first < 2.0:
-            return False
-        health.silent = True
-        return True
 
     def flush(self) -> list[Message]:
         out: list[Message] = []

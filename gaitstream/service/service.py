@@ -102,7 +102,7 @@ class Service:
         if sensor in _IMU_SITES:
             self._publish_from_engine(self.engine.push(sensor, t, values[:3], values[3:]))
         elif sensor == "range":
-            self._publish_from_engine(self.engine.push_range(t, *values))  # type: ignore[attr-defined]
+            self._publish_from_engine(self.engine.push_range(t, *values))
         elif sensor not in REFERENCES:
             side = sensor.removesuffix("_angles")
             self._publish_from_engine(self.engine.push_angles(side, t, *values))

@@ -1,0 +1,78 @@
+"""The distance between the feet: its detector, and the step lengths that it measures."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gaitstream.engine.history import History
+from gaitstream.kernels.distance import detector
+from gaitstream.kernels.screening import SHORT_STEPS
+from gaitstream.messages import Message
+
+BEFORE_CONTACT_S, AFTER_CONTACT_S = 0.02, 0.1  # both feet are down, and neither has moved on
+SHORT_STEPS_LINGER_S = 5.0  # outlasts a stride, so that one short leg keeps the warning on
+
+
+class Rangefinder:
+    sensor = "range"
+
+    def __init__(self, rate_hz: float) -> None:
+        self._state = np.zeros(1, detector.DISTANCE)
+        detector.start.load()(self._state, rate_hz)
+        self._step = detector.step.load()
+        self._before_s = max(BEFORE_CONTACT_S, 1.0 / rate_hz)
+        self._bins = self._state["bins"][0]
+        self._t = self._state["screen"]["timeline"]["t"]
+        self._problems = self._state["problems"]
+        self._t_short = -math.inf  # the end of the latest step that was too short to measure
+        self._t_measured, self._length = -math.inf, 0.0  # the latest stride of either leg with a length
+
+    def take(self, t: float, metres: float) -> tuple[int, float]:
+        """Returns the detector's news, and the time of the landing or lift in it."""
+        news, t_event = self._step(self._state, t, metres)
+        return news, t_event
+
+    @property
+    def t(self) -> float:
+        return float(self._t.item())
+
+    @property
+    def t_parting(self) -> float:
+        """When the feet were about halfway to their latest landing."""
+        return float(self._state["t_parting"].item())
+
+    @property
+    def problems(self) -> int:
+        return int(self._problems.item()) | (self.t - self._t_short < SHORT_STEPS_LINGER_S) * SHORT_STEPS
+
+    def add_step_length(self, stride: Message, other: History) -> None:
+        """Set the stride's `step_length_m`, where the range saw its last step."""
+        t_start, t = stride["t_start"], stride["t"]
+        if stride["length_m"] is not None and not stride["flags"]:
+            self._t_measured, self._length = t, stride["length_m"]
+        recent = self._bins[(self._bins["t"] > t_start) & (self._bins["metres"] != 0.0)]
+        after_s = min(self.t - t, AFTER_CONTACT_S)
+        t_other = other.only("ic", t_start, t)
+        if not len(recent) or np.diff(np.sort(recent["t"]), prepend=t_start).max() > 0.25:
+            return  # the feet may have passed each other unseen
+        width = float(recent["smooth"].min())
+        own = self._reach(recent, t, after_s, width)
+        if own is None:
+            return
+        before = None if t_other is None else self._reach(recent, t_other, after_s, width)
+        if before is not None and self._t_measured > t_start:
+            # Two steps make the stride. Their difference is free of the radios' offset and of raised heels.
+            own = 0.5 * (self._length + own - before)
+        stride["step_length_m"] = own
+
+    def _reach(self, bins: NDArray[np.void], t: float, after_s: float, width: float) -> float | None:
+        """How far one foot is ahead of the other at a contact."""
+        near = bins["metres"][(bins["t"] >= t - self._before_s) & (bins["t"] <= t + after_s)]
+        if not len(near):
+            return None
+        apart = float(near.mean())
+        if apart - width < self._state["least_rise"].item():
+            self._t_short = max(self._t_short, t)
+            return None
+        return math.sqrt(apart**2 - max(width, 0.0) ** 2)

@@ -1,0 +1,1 @@
+"""Contacts from the distance between the feet."""
