@@ -5,6 +5,7 @@ import socket
 import struct
 import sys
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -12,6 +13,7 @@ from pydantic import Field
 
 from gaitstream.errors import GaitstreamError
 from gaitstream.sources.base import Sample, Source, SourceConfig
+from gaitstream.sources.decoder import Decoder
 
 _LARGEST_DATAGRAM = 65_535
 _BUFFER_BYTES = 1 << 20  # the system may grant less; what overflows it is lost
@@ -20,7 +22,7 @@ _SO_TIMESTAMP = 29  # Linux; the socket module lacks the name
 _TIMEVAL = struct.Struct("ll")
 _WALL_CLOCK_STEP_S = 0.001
 
-Decoder = Callable[[bytes, str, float], list[Sample]]
+Decode = Callable[[bytes, str, float], list[Sample]]
 
 
 class DatagramConfig(SourceConfig):
@@ -36,7 +38,7 @@ class DatagramSource(Source):
     A datagram for which `decode` raises ValueError is counted as malformed and skipped.
     """
 
-    def __init__(self, config: DatagramConfig, decode: Decoder) -> None:
+    def __init__(self, config: DatagramConfig, decode: Decode) -> None:
         super().__init__()
         self._config = config
         self._decode = decode
@@ -101,3 +103,15 @@ class DatagramSource(Source):
 
     def close(self) -> None:
         self._socket.close()
+
+
+class DatagramDecoder(Decoder, ABC):
+    """A decoder that also has counts and details for `status`."""
+
+    @abstractmethod
+    def decode(self, packet: bytes, sender: str, t_arrival: float) -> list[Sample]: ...
+
+    def source(self, config: DatagramConfig) -> DatagramSource:
+        source = DatagramSource(config, self.decode)
+        source.counts, source.details = self.counts, self.details
+        return source

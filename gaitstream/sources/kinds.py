@@ -13,6 +13,7 @@ ENTRY_POINT_GROUP = "gaitstream.sources"
 BUILT_IN = {
     "bridge": "gaitstream.sources.bridge:BridgeConfig",
     "dwm1001": "gaitstream.sources.dwm1001:Dwm1001Config",
+    "udp": "gaitstream.sources.udp:UdpConfig",
     "xosc": "gaitstream.sources.xosc:XoscConfig",
 }
 

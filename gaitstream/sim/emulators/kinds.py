@@ -9,6 +9,7 @@ from gaitstream.sim.emulators.base import Emulator
 EMULATORS = {
     "bridge": "gaitstream.sim.emulators.bridge:BridgeEmulator",
     "dwm1001": "gaitstream.sim.emulators.dwm1001:Dwm1001Emulator",
+    "udp": "gaitstream.sim.emulators.udp:UdpEmulator",
     "xosc": "gaitstream.sim.emulators.xosc:XoscEmulator",
 }
 

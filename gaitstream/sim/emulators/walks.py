@@ -1,5 +1,6 @@
 """What an emulator plays."""
 
+import heapq
 import itertools
 from collections.abc import Iterator, Sequence
 
@@ -8,13 +9,23 @@ import numpy as np
 from gaitstream.files.recording import Row
 from gaitstream.sim.plan import Stand, Walk
 from gaitstream.sim.simulation import Simulation, simulate
+from gaitstream.sources.base import REFERENCES
 
 _BOUT = (Stand(1.0), Walk(60.0), Stand(2.0))  # at rest at both ends, so that it joins up with itself
 
 
 def rows_of(walk: Simulation, sensors: Sequence[str]) -> Iterator[Row]:
-    for sensor, t, *values in walk.samples(sensors):
-        yield t, sensor, tuple(np.hstack(values).tolist())
+    """A reference is a perfect foot switch: it gives a row at each contact."""
+    measured = (
+        (t, sensor, tuple(np.hstack(values).tolist()))
+        for sensor, t, *values in walk.samples([each for each in sensors if each not in REFERENCES])
+    )
+    switched = sorted(
+        (event.t, sensor, (float(event.name == "ic"),))
+        for event in walk.events
+        if event.name in ("ic", "tc") and (sensor := f"{event.side}_reference") in sensors
+    )
+    return heapq.merge(measured, switched, key=lambda row: row[0])
 
 
 def endless_walk(gait: str, sensors: Sequence[str], rate_hz: float) -> Iterator[Row]:

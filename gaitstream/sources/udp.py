@@ -1,0 +1,85 @@
+"""The `udp` source: gaitstream's own format. Each line of a datagram is `SENSOR TIME VALUE...`."""
+
+import math
+from collections.abc import Iterable
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, PositiveFloat, model_validator
+
+from gaitstream.messages import IMU_SITES
+from gaitstream.settings import one_of
+from gaitstream.sources.base import REFERENCES, Channel, Sample, Source
+from gaitstream.sources.datagrams import DatagramConfig, DatagramDecoder
+
+FIELDS = {
+    **dict.fromkeys(IMU_SITES, ("ax", "ay", "az", "gx", "gy", "gz")),
+    **dict.fromkeys(("left_angles", "right_angles"), ("hip", "knee")),
+    "range": ("metres",),
+    **dict.fromkeys(REFERENCES, ("load",)),
+}
+NO_TIME = "-"
+MOST_LINES = 256  # so that one datagram cannot hold up the other sources
+
+
+class UdpDecoder(DatagramDecoder):
+    """A bad line is counted and skipped; the others in its datagram are kept."""
+
+    def __init__(self, sensors: Iterable[str]) -> None:
+        super().__init__()
+        self._widths = {sensor: len(FIELDS[sensor]) for sensor in sensors}
+
+    def decode(self, packet: bytes, sender: str, t_arrival: float) -> list[Sample]:
+        lines = packet.rstrip(b"\0").decode("ascii").replace(",", " ").splitlines()
+        if len(lines) > MOST_LINES:
+            raise ValueError("too many lines")
+        samples = []
+        for words in filter(None, map(str.split, lines)):
+            sensor = words[0]
+            if sensor not in self._widths:
+                self.counts["unknown_sensor"] += 1
+            elif sample := self._sample(words, t_arrival):
+                samples.append(sample)
+                self.warn(sensor, "format", None)
+            else:
+                self.counts["malformed"] += 1
+                layout = " ".join([sensor, "time", *FIELDS[sensor]])
+                self.warn(sensor, "format", f"A line of {sensor} is not `{layout}` in finite numbers.")
+        return samples
+
+    def _sample(self, words: list[str], t_arrival: float) -> Sample | None:
+        if len(words) != 2 + self._widths[words[0]]:
+            return None
+        try:
+            t_device = None if words[1] == NO_TIME else float(words[1])
+            values = tuple(map(float, words[2:]))
+        except ValueError:
+            return None
+        finite = math.isfinite(sum(values, t_device or 0.0))
+        return Sample(words[0], values, t_arrival, t_device) if finite else None
+
+
+class UdpConfig(DatagramConfig):
+    sensors: list[Annotated[str, AfterValidator(lambda name: one_of(name, FIELDS, "sensor"))]]
+    host: str = "127.0.0.1"  # the sender is usually a program on this computer
+    port: int = Field(8010, ge=1, le=65535, strict=True)
+    rate_hz: PositiveFloat = 100.0
+    rates_hz: dict[str, PositiveFloat] = Field(default_factory=dict)  # of the sensors that differ
+    shared_clock: bool = True
+
+    @model_validator(mode="after")
+    def _names_its_sensors(self) -> Self:
+        if not self.sensors:
+            raise ValueError('sensors is empty; list what is sent, like ["left_foot", "right_foot"].')
+        for sensor in self.rates_hz:
+            one_of(sensor, self.sensors, "listed sensor")
+        return self
+
+    def channels(self) -> list[Channel]:
+        clock = "sender" if self.shared_clock and len(self.sensors) > 1 else None
+        return [
+            Channel(sensor, None if sensor in REFERENCES else self.rates_hz.get(sensor, self.rate_hz), clock)
+            for sensor in self.sensors
+        ]
+
+    def create(self) -> Source:
+        return UdpDecoder(self.sensors).source(self)
