@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs
 
 demo: .venv/installed
 	$(BIN)/gaitstream demo $(ARGS)
@@ -15,6 +15,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: .venv/installed
+	$(BIN)/python docs/generate_messages.py
 
 .venv/created:
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('gaitstream needs Python 3.11 or later; name one, as in: make demo PYTHON=python3.12')"

@@ -18,15 +18,36 @@ Side = Annotated[str, "`left` or `right`; `unknown` where a rangefinder is the s
 Source = Annotated[str | None, "what it rests on: `foot`, `shank`, `angles`, `range` or `inferred`"]
 
 
+class Envelope(TypedDict):
+    """What every published message has beside its own fields."""
+
+    kind: Annotated[str, "which message it is"]
+    run_id: Annotated[str, "new at each start of the service"]
+    seq: Annotated[int, "counts up by one within its topic, so a gap shows a loss"]
+    t_sent: Annotated[float, "when it was published"]
+
+
 class Event(TypedDict):
-    """A gait event, as soon as it is known. None is taken back."""
+    """A gait event, as soon as it is known. No event is taken back.
+
+    | name | the moment when |
+    |---|---|
+    | `ic`, initial contact | any part of the foot first meets the ground |
+    | `ff`, foot flat | the sole comes to rest |
+    | `mst`, mid-stance | single support begins: the other leg's `tc`, measured or inferred |
+    | `ho`, heel off | the heel begins to rise |
+    | `tc`, terminal contact | the last of the foot leaves the ground |
+    | `msw`, mid-swing | the leg swings forward fastest |
+    """
 
     kind: Literal["event"]
     t: Annotated[float, "best estimate of when it happened, never in the future"]
     side: Side
     name: Annotated[str, "`ic`, `ff`, `mst`, `ho`, `tc` or `msw`"]
     source: Source
-    strike_angle_deg: Annotated[float | None, "on `ic`: the foot's pitch, toes up positive, 0 = flat"]
+    strike_angle_deg: NotRequired[
+        Annotated[float | None, "on `ic`: the foot's pitch, toes up positive, 0 = flat"]
+    ]
 
 
 class Phase(TypedDict):
