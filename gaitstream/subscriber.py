@@ -26,7 +26,7 @@ _log = logging.getLogger(__name__)
 class Notice(NamedTuple):
     """News of the link itself."""
 
-    what: str  # `connected`, `silent`, `stopped`, `restarted` or `gap`
+    what: str  # `connected`, `silent`, `stopped`, `restarted`, `gap` or `refused`
     text: str
 
 
@@ -155,7 +155,9 @@ class Subscriber:
         control = self._reach_control(self.latest("status") or {})
         if control is None:
             return False
-        control.replies()
+        for reply in control.replies():
+            if not reply.get("ok"):
+                self._on_notice(Notice("refused", str(reply.get("error"))))
         return control.post(command, _shifted(arguments, -self._shift_s)) is not None
 
     def _reach_control(self, status: Message) -> ControlClient | None:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from gaitstream.cli import check, control, demo, emulate, listen, replay, run
+from gaitstream.cli import check, control, cue, demo, emulate, listen, orthosis, replay, run
 from gaitstream.errors import GaitstreamError
 
 COMMANDS = [
@@ -20,6 +20,8 @@ COMMANDS = [
     replay.replay,
     listen.listen,
     control.control,
+    orthosis.orthosis,
+    cue.cue,
 ]
 
 app = typer.Typer(

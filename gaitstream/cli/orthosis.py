@@ -1,0 +1,19 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gaitstream.cli.options import Seconds
+from gaitstream.cli.signals import ending
+
+
+def orthosis(
+    config: Annotated[Path, typer.Argument(metavar="CONFIG.toml", help="The leg, controller and output.")],
+    seconds: Seconds = None,
+) -> None:
+    """Drive an orthosis from the phase. It starts disarmed."""
+    from gaitstream import settings
+    from gaitstream.consumers.orthosis.config import OrthosisConfig
+    from gaitstream.consumers.orthosis.loop import run
+
+    run(settings.load(config, OrthosisConfig), ending(seconds, moves_motor=True))

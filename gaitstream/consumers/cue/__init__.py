@@ -1,0 +1,1 @@
+"""Rhythmic haptic cueing."""

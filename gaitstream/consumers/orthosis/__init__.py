@@ -1,0 +1,1 @@
+"""Assistance for one leg, as a level between 0 and 1."""

@@ -1,0 +1,44 @@
+"""The fixed-rate loop around the controller."""
+
+import gc
+from collections.abc import Callable
+from contextlib import suppress
+from time import perf_counter, sleep
+
+from gaitstream.consumers.orthosis.config import OrthosisConfig
+from gaitstream.consumers.orthosis.controller import Controller
+from gaitstream.consumers.running import connected
+from gaitstream.consumers.timer import ticks
+
+_LAST_WORD_TIMES = 5  # the safe level is repeated at exit, in case a datagram is lost
+
+
+def run(config: OrthosisConfig, should_end: Callable[[], bool]) -> None:
+    controller = Controller(config)
+    with connected(config) as (subscriber, host):
+        console = host.console
+        output = config.output.open(config.side, host)
+        keys = "Press a, then y, to arm; any other key stops, and q ends. " if console.has_keys else ""
+        console.say(f"{keys}From a shell: `gaitstream control arm {config.name}`, `gaitstream control stop`.")
+        gc.freeze()
+        last_key = ""
+        try:
+            for _ in ticks(config.rate_hz):
+                for message in subscriber.poll():
+                    controller.take(message, perf_counter())
+                for key in console.pressed():
+                    if key == "q":
+                        return
+                    controller.set_armed(last_key + key == "ay")
+                    if key == "a":
+                        console.say("Press y to arm.")
+                    last_key = key
+                if should_end():
+                    return
+                output.level(controller.tick(perf_counter()))
+                console.tell_news(controller.state)
+        finally:
+            for _ in range(_LAST_WORD_TIMES):
+                with suppress(OSError):
+                    output.level(config.safe_level)
+                sleep(1 / config.rate_hz)

@@ -1,0 +1,23 @@
+"""The vibration motor of a radio node. The service holds the bridge's port, so it passes the pulse on."""
+
+from gaitstream import cue_limits
+from gaitstream.consumers.outputs.base import Host, Output, OutputConfig
+
+
+class BridgeConfig(OutputConfig):
+    node: cue_limits.Node
+
+    def open(self, side: str, host: Host) -> Output:
+        return Node(self.node, host)
+
+    def check_levels(self, rate_hz: float) -> None:
+        raise ValueError("a bridge node gives pulses only; use an xosc, serial or udp output.")
+
+
+class Node(Output):
+    def __init__(self, node: int, host: Host) -> None:
+        self._node = node
+        self._host = host
+
+    def pulse(self, intensity: float, seconds: float) -> None:
+        self._host.post("pulse", {"node": self._node, "intensity": intensity, "pulse_s": seconds})

@@ -1,0 +1,180 @@
+import numpy as np
+import pytest
+from fake_clock import PAUSE, merged, order, status, told, walk_and_stream, walk_with_a_pause
+
+from gaitstream import settings
+from gaitstream.consumers.orthosis.config import OrthosisConfig
+from gaitstream.consumers.orthosis.controller import Controller
+from gaitstream.errors import GaitstreamError
+
+PROFILE = {"profile": {"onset": 0.3, "peak": 0.5, "end": 0.65, "size": 0.8}}
+DROP_FOOT = {"drop_foot": {"size": 0.6}}
+ARM = order(0.0, "arm", "orthosis")
+RAMPED_S = 16.0
+T = np.arange(0, 36, 0.005) + 0.001
+
+
+def configured(**keys):
+    return settings.check({"side": "right", "ramp_strides": 3, **keys}, OrthosisConfig, "the test")
+
+
+def levels(stream, *more, **keys):
+    """One for each tick of T."""
+    controller, messages, out = Controller(configured(**keys)), merged(stream, *more)[::-1], []
+    for now in T:
+        while messages and messages[-1]["t_sent"] <= now:
+            controller.take(messages.pop(), now)
+        out.append(controller.tick(now))
+    return np.array(out)
+
+
+def between(values, start, end=np.inf):
+    return values[(start <= T) & (end > T)]
+
+
+def strides(walk, after=RAMPED_S):
+    return [each for each in walk.strides if each.side == "right" and after < each.t_start < each.t < T[-1]]
+
+
+def mid_swing(walk):
+    return next(t for t in walk.times("msw", "right") if t > RAMPED_S)
+
+
+@pytest.fixture
+def walk():
+    return walk_and_stream()[0]
+
+
+@pytest.fixture
+def stream():
+    return walk_and_stream()[1]
+
+
+def test_it_does_nothing_until_it_is_armed_by_its_own_name(stream):
+    held_up = order(0.0, "arm", "orthosis") | {"t_sent": 5.0}
+    assert not levels(stream, order(1.0, "arm", "other"), **PROFILE).any()
+    assert levels(stream, held_up, **PROFILE).any()
+    controller = Controller(configured(**PROFILE))
+    controller.take(held_up, now=7.0)
+    assert not controller.armed
+
+
+@pytest.mark.parametrize("delay_s", [0.0, 0.12])
+def test_the_peak_is_felt_at_its_phase_whatever_the_actuator_delay(walk, stream, delay_s):
+    out = levels(stream, ARM, output={"kind": "terminal", "delay_s": delay_s}, **PROFILE)
+    errors = []
+    for stride in strides(walk):
+        felt = between(T, stride.t_start, stride.t)[between(out, stride.t_start, stride.t).argmax()] + delay_s
+        errors.append(felt - stride.t_start - 0.5 * stride.duration_s)
+    assert len(errors) > 8
+    assert abs(np.mean(errors)) < 0.02
+    assert out.max() == pytest.approx(0.8, abs=0.001)
+
+
+def test_phase_is_carried_on_between_messages(stream):
+    phases = [each for each in stream if each["kind"] == "phase" and each["side"] == "right"]
+    sparse = [each for each in stream if each["kind"] != "phase"] + phases[::5]
+    out = between(levels(sparse, ARM, **PROFILE), RAMPED_S)
+    assert np.abs(np.diff(out))[(out[1:] > 0.1) & (out[1:] < 0.7)].min() > 0
+    assert np.abs(out - between(levels(stream, ARM, **PROFILE), RAMPED_S)).mean() < 0.005
+
+
+def test_a_profile_may_span_the_contact(stream):
+    out = levels(stream, ARM, profile={"onset": 0.85, "peak": 0.0, "end": 0.15, "size": 1.0})
+    contacts = told(stream, "ic", "right")[-10:]
+    assert np.median(np.interp(contacts, T, out)) > 0.95
+    assert not np.interp(contacts - 0.7, T, out).any()
+
+
+def test_it_ramps_in_over_steady_strides(walk, stream):
+    out = levels(stream, ARM, ramp_strides=6, **PROFILE)
+    peaks = np.array([between(out, each.t_start, each.t).max() for each in strides(walk, after=0)])
+    assert peaks[0] == 0
+    assert np.diff(peaks).max() < 1.2 * 0.8 / 6
+    assert peaks[-1] == pytest.approx(0.8, abs=0.001)
+    unsteady = [each | {"steady": False} if each["kind"] == "stride" else each for each in stream]
+    assert not levels(unsteady, ARM, **PROFILE).any()
+
+
+def test_size_and_slew_are_limited(stream):
+    out = levels(stream, ARM, slew_per_s=3.0, max_level=0.6, **DROP_FOOT)
+    assert out.max() == pytest.approx(0.6)
+    assert np.abs(np.diff(out)).max() == pytest.approx(3.0 * 0.005)
+
+
+@pytest.mark.parametrize("gait", ["hemiparetic", "forefoot", "toe_drag"])
+def test_the_drop_foot_window_covers_each_swing_and_rests_in_stance(gait):
+    walk, stream = walk_and_stream(gait)
+    out = levels(stream, ARM, **DROP_FOOT)
+    for stride in strides(walk):
+        t_tc = stride.t_start + stride.duration_s * stride.stance_pct / 100
+        assert between(out, t_tc, stride.t).min() == pytest.approx(0.6)
+        assert between(out, stride.t_start, t_tc).min() == 0
+
+
+def test_the_drop_foot_window_runs_from_heel_off_to_foot_flat():
+    _, stream = walk_and_stream("healthy")
+    out = levels(stream, ARM, slew_per_s=1000, **DROP_FOOT)
+    steps = np.diff(between(out, RAMPED_S))
+    for name, edges in (("ho", steps > 0), ("ff", steps < 0)):
+        errors = [np.abs(told(stream, name, "right") - t).min() for t in between(T, RAMPED_S)[1:][edges]]
+        assert len(errors) > 10
+        assert np.median(errors) < 0.03
+
+
+def phases_changed(stream, t, /, **fields):
+    return [each | fields if each["kind"] == "phase" and each["t"] > t else each for each in stream]
+
+
+FAULTS = {
+    "silence": lambda stream, t: [each for each in stream if each["t_sent"] < t],
+    "unknown phase": lambda stream, t: phases_changed(stream, t, phase=None, stride_hz=None, state="unknown"),
+    "inferred phase": lambda stream, t: phases_changed(stream, t, source="inferred"),
+    "old samples": lambda stream, t: phases_changed(stream, t, t=t - 1),
+    "service stopped": lambda stream, t: [*stream, status(t, state="stopped")],
+    "another service": lambda stream, t: [*stream, status(t, run_id="second"), status(t + 1)],
+    "fast replay": lambda stream, t: [*stream, status(t, replay=True, speed=2.0)],
+    "full-speed replay": lambda stream, t: [*stream, status(t, replay=True, speed=None)],
+    "stop": lambda stream, t: [*stream, order(t, "stop")],
+    "reset": lambda stream, t: [*stream, order(t, "reset")],
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_fault_in_mid_swing_gives_the_safe_level_within_100_ms(walk, stream, fault):
+    t = mid_swing(walk)
+    out = levels(FAULTS[fault](stream, t), ARM, safe_level=0.1, slew_per_s=2.0, **DROP_FOOT)
+    assert between(out, t - 0.05, t).min() == pytest.approx(0.6)
+    assert set(between(out, t + 0.1)) == {0.1}
+
+
+def test_it_rests_while_the_walker_stands_and_ramps_in_again():
+    out = levels(walk_with_a_pause()[1], ARM, **DROP_FOOT)
+    assert not between(out, PAUSE[0] + 3.5, PAUSE[1]).any()
+    again = between(out, PAUSE[1])
+    assert 0 < again[np.flatnonzero(again)[0] :][:200].max() < 0.3
+
+
+def test_a_leg_without_a_sensor_is_assisted_only_on_request():
+    _, stream = walk_and_stream("healthy", ("left_foot",))
+    assert not levels(stream, ARM, **PROFILE).any()
+    assert levels(stream, ARM, accept_inferred=True, **PROFILE).max() == pytest.approx(0.8, abs=0.001)
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({}, "give one controller"),
+        (PROFILE | DROP_FOOT, "give one controller"),
+        (DROP_FOOT | {"max_level": 0.5}, "above max_level"),
+        ({"profile": {"onset": 0.3, "peak": 0.6, "end": 0.5, "size": 1}}, "follow each other"),
+        (DROP_FOOT | {"output": {"kind": "serail"}}, "did you mean 'serial'"),
+        (DROP_FOOT | {"output": {"kind": "udp", "port": 9000}}, "'host' is missing"),
+        (DROP_FOOT | {"output": {"kind": "bridge", "node": 1}}, "pulses only"),
+        (DROP_FOOT | {"output": {"kind": "serial", "port": "COM3", "baud": 9600}}, "raise baud"),
+        (DROP_FOOT | {"output": {"kind": "xosc", "host": "127.0.0.1", "pulse_pin": 1}}, "add pwm_pin"),
+    ],
+)
+def test_a_wrong_configuration_is_explained(keys, expected):
+    with pytest.raises(GaitstreamError, match=expected):
+        configured(**keys)
