@@ -42,6 +42,8 @@ $(BUILD)/arm/%.o: %.c $(HEADERS)
 # The simulated network
 
 host = $(patsubst %.c,$(BUILD)/host/%.o,$(1))
+# On recent Linux kernels a randomly placed program can land on memory that older sanitizers claim.
+HOST_LINK := $(if $(filter Linux,$(shell uname)),-no-pie)
 SIMULATOR := $(call host,$(CORE) $(filter-out sim/walk.c,$(wildcard sim/*.c)))
 
 test: $(BUILD)/test_parts $(BUILD)/test_network
@@ -53,7 +55,7 @@ $(BUILD)/test_network: $(call host,tests/test_network.c tests/observer.c)
 $(BUILD)/walk: $(call host,sim/walk.c)
 
 $(BUILD)/test_parts $(BUILD)/test_network $(BUILD)/walk: $(SIMULATOR)
-	@$(CC) $(SANITIZE) $^ -lm -o $@
+	@$(CC) $(SANITIZE) $(HOST_LINK) $^ -lm -o $@
 
 $(BUILD)/host/%.o: %.c $(HEADERS)
 	@mkdir -p $(@D)
