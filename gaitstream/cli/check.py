@@ -44,6 +44,8 @@ def check(
             if legs:
                 checkup.find_sides()
         console.print(_table(probe.readings(), checkup.sides))
+        for limit in checkup.limits():
+            console.print(limit, soft_wrap=True)
         problems = checkup.problems()
     if problems:
         raise GaitstreamError("\n".join(problems))

@@ -16,6 +16,7 @@ _CLEARLY_MORE = 2.5  # the standing leg moves a little too
 _G_AT_REST = (0.85, 1.15)  # an uncalibrated accelerometer is off by up to a tenth
 _G_MOVING = (0.5, 6.0)
 _MOST_LOSS_PCT = 5.0
+_LIMITS = ("slow",)  # warnings about what a device is, which no one can put right
 
 
 @dataclass
@@ -43,10 +44,14 @@ class Checkup:
             side = _side(name)
             self.sides[name] = judge_side(motion[side][name], motion[OTHER_SIDE[side]][name])
 
+    def limits(self) -> list[str]:
+        warnings = (each for reading in self.probe.readings().values() for each in reading.status["warnings"])
+        return [each["text"] for each in warnings if each["code"] in _LIMITS]
+
     def problems(self) -> list[str]:
         found = self.probe.errors()
         for name, reading in self.probe.readings().items():
-            found += [warning["text"] for warning in reading.status["warnings"]]
+            found += [each["text"] for each in reading.status["warnings"] if each["code"] not in _LIMITS]
             found += _stream_problems(name, reading) + _side_problems(name, self.sides.get(name))
         return list(dict.fromkeys(found))
 

@@ -50,9 +50,15 @@ def test_the_shipped_configuration_is_valid(name):
     assert settings.load(ROOT / "configs" / f"{name}.toml", Config).sources[0].kind == name
 
 
-def test_a_bridge_that_is_unplugged_returns_at_its_rate_with_events(start_service):
+def test_a_bridge_that_is_unplugged_returns_at_its_rate_with_events_and_cues(
+    start_service, gaitstream, tmp_path
+):
     with BridgeEmulator(FEET) as device:
-        gait = start_service(*device.sources()).subscriber
+        service = start_service(*device.sources())
+        gait = service.subscriber
+        cue = {"mode": "locked", "baseline_strides": 3, "right": {"kind": "bridge", "node": 1}}
+        (tmp_path / "cue.toml").write_text(toml_text({"endpoint": service.endpoint, **cue}))
+        gaitstream("cue", "cue.toml")
         with playing(device):
             gait.wait_for("stride")
             left = gait.wait_for("status")["sensors"]["left_foot"]
@@ -69,6 +75,8 @@ def test_a_bridge_that_is_unplugged_returns_at_its_rate_with_events(start_servic
                 )
                 assert event["t"] <= event["t_sent"]
             status = gait.wait_for("status")
+            device.last_pulse = None
+            assert wait_until(lambda: device.last_pulse, "a cue") == (1, 255, 100)
     assert error(status) is None
     assert status["sensors"]["left_foot"]["clock_resets"] == 1
     assert device.rate_hz == 100
@@ -124,6 +132,14 @@ def test_a_dwm1001_is_set_up_again_when_it_returns_and_warns_of_its_rate(probe):
         until(driver, lambda now: driver.errors() and not now["range"].heard)
         device.plug()  # it boots outside its shell
         until(driver, lambda now: now["range"].heard and not driver.errors())
+
+
+def test_check_passes_a_dwm1001_and_says_that_it_is_slow(gaitstream, tmp_path):
+    with Dwm1001Emulator({"range": 100.0}) as device, playing(device, standing(device)):
+        (tmp_path / "c.toml").write_text(toml_text({"sources": device.sources()}))
+        check = gaitstream("check", "c.toml", "--no-legs")
+        assert check.wait() == 0, check.stderr
+    assert "too slowly to time contacts" in check.stdout
 
 
 @pytest.mark.parametrize("is_streaming", [False, True])
