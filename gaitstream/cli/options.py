@@ -12,3 +12,10 @@ Sites = Annotated[
     typer.Option("--site", metavar="SITE=ID", help="Where a device id or file was worn; once a sensor."),
 ]
 Rate = Annotated[float | None, typer.Option("--rate", metavar="HZ", help="The rate, if the files lack it.")]
+TimeUnit = Annotated[str | None, typer.Option(metavar="s|ms|us|ns", help="Of the files' time column.")]
+AccUnit = Annotated[str | None, typer.Option(metavar="m/s2|g|mg", help="Of the files' acceleration.")]
+GyrUnit = Annotated[str | None, typer.Option(metavar="rad/s|deg/s", help="Of the files' angular velocity.")]
+AngleUnit = Annotated[str | None, typer.Option(metavar="deg|rad", help="Of the files' joint angles.")]
+KneeFlexion = Annotated[
+    str | None, typer.Option(metavar="positive|negative", help="The sign of a bent knee in the files.")
+]

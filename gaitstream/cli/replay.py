@@ -4,7 +4,17 @@ from typing import Annotated
 import typer
 
 from gaitstream.cli.notes import printed_notes
-from gaitstream.cli.options import Endpoint, Prefix, Rate, Sites
+from gaitstream.cli.options import (
+    AccUnit,
+    AngleUnit,
+    Endpoint,
+    GyrUnit,
+    KneeFlexion,
+    Prefix,
+    Rate,
+    Sites,
+    TimeUnit,
+)
 from gaitstream.cli.run import serve
 from gaitstream.wire import DEFAULT_ENDPOINT
 
@@ -16,6 +26,11 @@ def replay(
     ] = 1.0,
     site: Sites = None,
     rate: Rate = None,
+    time_unit: TimeUnit = None,
+    acc_unit: AccUnit = None,
+    gyr_unit: GyrUnit = None,
+    angle_unit: AngleUnit = None,
+    knee_flexion: KneeFlexion = None,
     endpoint: Endpoint = DEFAULT_ENDPOINT,
     prefix: Prefix = "",
 ) -> None:
@@ -26,7 +41,16 @@ def replay(
     from gaitstream.service.replay import ReplayFeed
     from gaitstream.service.service import Service
 
-    recording = files.read(path, parse_site_options(site or []), rate)
+    recording = files.read(
+        path,
+        parse_site_options(site or []),
+        rate,
+        time_unit=time_unit,
+        acc_unit=acc_unit,
+        gyr_unit=gyr_unit,
+        angle_unit=angle_unit,
+        knee_flexion=knee_flexion,
+    )
     tables = {"publish": {"endpoint": endpoint, "prefix": prefix}, "engine": recording.engine_options}
     config = settings.check(tables, ServiceConfig, "the options")
     with printed_notes(recording.notes):

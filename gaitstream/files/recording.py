@@ -61,6 +61,7 @@ class Recording:
     notes: list[str] = field(default_factory=list)
     engine_options: dict[str, Any] = field(default_factory=dict)  # those of the run that recorded it
     recorded_steps: Callable[[], Iterator[Row | Call]] | None = None  # where the file keeps the live order
+    origin: float = 0.0  # at t = 0, the Unix time or the time of day, where the files have one
 
     @property
     def rates(self) -> dict[str, float]:

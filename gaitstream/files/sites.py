@@ -1,19 +1,43 @@
-"""Which file was worn where."""
+"""Which sensor was worn where."""
 
 import json
 import re
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+from xml.etree import ElementTree
 
 from gaitstream.errors import GaitstreamError
+from gaitstream.files.columns import words
 from gaitstream.files.text import open_text
-from gaitstream.messages import IMU_SITES
+from gaitstream.messages import IMU_SITES, SENSORS
 from gaitstream.settings import suggest
+from gaitstream.sources.base import REFERENCES
 
-_SITE_BY_LETTERS = {site.replace("_", ""): site for site in IMU_SITES} | {
-    "lumbar": "pelvis",
-    "sacrum": "pelvis",
+_LARGEST_MAP = 1 << 20  # characters
+_SIDES = {"left": "left|lt|l", "right": "right|rt|r"}
+_SEGMENTS = {
+    "foot": "foot|calcn|shoe",
+    "shank": "shank|tibia|shin|lower ?leg",
+    "thigh": "thigh|femur|upper ?leg",
 }
+_PELVIS = "pelvis|lumbar|sacrum|lower ?back"
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A sensor that was found in a file."""
+
+    title: str  # for people
+    kind: str  # imu, angles, range or reference
+    file: Path
+    label: str = ""  # what tells it from others in its file
+    device: str = ""  # its id or tag
+
+    @property
+    def names(self) -> list[str]:
+        own = [self.label, self.device, self.file.name, self.file.stem, self.title]
+        return [words(name) for name in own if name]
 
 
 def parse_site_options(options: Iterable[str]) -> dict[str, str]:
@@ -31,55 +55,165 @@ def parse_site_options(options: Iterable[str]) -> dict[str, str]:
     return sites
 
 
-def read_sensor_map(folder: Path, notes: list[str]) -> dict[str, str]:
-    """The sites in a `sensorspec.json` beside the files; empty if there is none."""
-    found = sorted(path for path in folder.iterdir() if path.name.lower().startswith("sensorspec.json"))
+def site_named(text: str, kind: str = "imu") -> str | None:
+    """The one site that a name such as `LeftFoot`, `tibia_r_imu` or `walk2_lfoot` speaks of."""
+    if kind == "range":
+        return "range"
+    found = set()
+    for side, short in _SIDES.items():
+        if kind != "imu":
+            found |= {f"{side}_{kind}"} if _has(text, short) else set()
+            continue
+        for segment, names in _SEGMENTS.items():
+            if _has(text, f"(?:{short}) ?(?:{names})|(?:{names}) ?(?:{short})"):
+                found.add(f"{side}_{segment}")
+    if kind == "imu" and _has(text, _PELVIS):
+        found.add("pelvis")
+    return found.pop() if len(found) == 1 else None
+
+
+def _has(text: str, pattern: str) -> bool:
+    return bool(re.search(rf"(?<![a-z])(?:{pattern})(?:imu)?(?![a-z])", words(text)))
+
+
+def place(
+    candidates: Sequence[Candidate], sites: Mapping[str, str], path: Path, notes: list[str]
+) -> dict[str, Candidate]:
+    """The sensor at each site: by `sites`, else by a sensor map at or beside `path`, else by their names."""
+    if sites:
+        return _assign(sites, candidates)
+    source, sites = _find_map(path, notes)
+    present = {site: name for site, name in sites.items() if _matching(name, site, candidates)}
+    if present:
+        if len({each.file for each in candidates}) > 1:
+            notes += [
+                f"{source} names {name!r} for {site}, and no file matches it."
+                for site, name in sites.items()
+                if site not in present
+            ]
+        placed = _assign(present, candidates)
+    else:
+        placed = _by_their_names(candidates, notes)
+    if others := [each.title for each in candidates if each not in placed.values()]:
+        notes.append(f"Left out, for want of a site (--site): {', '.join(others)}.")
+    return placed
+
+
+def is_sensor_map(path: Path) -> bool:
+    return path.is_file() and (path.suffix.lower() == ".xml" or ".json" in path.name.lower())
+
+
+def _find_map(path: Path, notes: list[str]) -> tuple[str, dict[str, str]]:
+    folder = path if path.is_dir() else path.parent
+    beside = (each for each in sorted(folder.iterdir()) if is_sensor_map(each) and each.name[0] != ".")
+    found: dict[str, list[tuple[str, str]]] = {}
+    for file in [path] if is_sensor_map(path) else beside:
+        with open_text(file) as opened:
+            text = opened.read(_LARGEST_MAP)
+        if file.suffix.lower() == ".xml":
+            found |= {file.name: _opensense_entries(file, text)} if "<ExperimentalSensor" in text else {}
+        elif file == path or "sensorspec" in file.name.lower():
+            found[file.name] = _json_entries(file, text)
     if not found:
-        return {}
-    try:
-        with open_text(found[0]) as file:
-            entries = json.load(file).items()
-    except (ValueError, AttributeError):
+        return "", {}
+    (source, entries), *others = found.items()
+    if different := [name for name, each in others if each != entries]:
         raise GaitstreamError(
-            f'{found[0]} is not a JSON map like {{"leftfoot": "00B47787"}}; mend it, or use --site.'
-        ) from None
-    sites = {}
-    for label, name in entries:
-        if site := _SITE_BY_LETTERS.get(re.sub("[^a-z]", "", label.lower())):
-            sites[site] = str(name)
-        else:
-            notes.append(f"{label!r} in {found[0].name} is not a site that gaitstream uses, and is left out.")
-    return sites
-
-
-def assign(sites: Mapping[str, str], device_ids: Mapping[Path, str]) -> dict[str, Path]:
-    """The file of each site. A site is given a device id or a file's name, or the end of either."""
-    choices = ", ".join(device_id or path.name for path, device_id in device_ids.items())
-    if not sites:
-        raise GaitstreamError(
-            f"Nothing says which sensor was worn where; add --site left_foot=ID for each, from {choices}."
+            f"Both {source} and {different[0]} say where the sensors were; give the right one as the path."
         )
-    files: dict[str, Path] = {}
+    sites: dict[str, str] = {}
+    for label, name in entries:
+        if not (site := site_named(label)):
+            notes.append(f"{label!r} in {source} is not a site that gaitstream uses, and is left out.")
+        elif sites.setdefault(site, name) != name:
+            raise GaitstreamError(f"{source} names two sensors for {site}; mend it, or use --site.")
+    return source, sites
+
+
+def _json_entries(file: Path, text: str) -> list[tuple[str, str]]:
+    try:
+        entries = json.loads(text, object_pairs_hook=tuple)
+        if isinstance(entries, tuple):
+            return [(label, str(name).strip()) for label, name in entries if name]
+        cause = "it is a list or a single value"
+    except (ValueError, RecursionError) as error:
+        cause = str(error)
+    raise GaitstreamError(
+        f'{file} is not a JSON map like {{"leftfoot": "00B47787"}} ({cause}); mend it, or use --site.'
+    )
+
+
+def _opensense_entries(file: Path, text: str) -> list[tuple[str, str]]:
+    try:
+        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text))  # it is decoded already
+    except ElementTree.ParseError as error:
+        raise GaitstreamError(f"{file} is not valid XML ({error}); mend it, or use --site.") from None
+    prefix = (root.findtext(".//{*}trial_prefix") or "").strip()
+    stems = [words(each.stem) for each in file.parent.iterdir()]
+    entries = []
+    for sensor in root.iterfind(".//{*}ExperimentalSensor"):
+        name = sensor.get("name", "")
+        # Labs reuse one map for every trial, so its prefix counts only where such a file is there.
+        whole = prefix + name if words(prefix + name) in stems else name
+        entries.append(((sensor.findtext("{*}name_in_model") or "").strip(), whole))
+    return entries
+
+
+def _by_their_names(candidates: Sequence[Candidate], notes: list[str]) -> dict[str, Candidate]:
+    placed: dict[str, Candidate] = {}
+    for each in candidates:
+        names = (
+            [each.label] if each.label and each.kind == "imu" else [each.label, each.device, each.file.stem]
+        )
+        site = next(filter(None, (site_named(name, each.kind) for name in names)), None)
+        if site in placed:
+            raise GaitstreamError(
+                f"Both {placed[site].title} and {each.title} are named like {site}; "
+                f"use --site {site}=FILE for each sensor, or keep one trial in a folder."
+            )
+        if site:
+            placed[site] = each
+    if not placed:
+        example = "left_foot" if candidates[0].kind == "imu" else f"left_{candidates[0].kind}"
+        raise GaitstreamError(
+            f"Nothing says which sensor was worn where; add --site {example}=ID for each, "
+            f"from {_choices(candidates)}."
+        )
+    notes.append(f"Sites are told from names: {', '.join(f'{s} is {c.title}' for s, c in placed.items())}.")
+    return placed
+
+
+def _assign(sites: Mapping[str, str], candidates: Sequence[Candidate]) -> dict[str, Candidate]:
+    placed: dict[str, Candidate] = {}
     for site, name in sites.items():
-        if site not in IMU_SITES:
-            raise GaitstreamError(f"There is no site {site!r}; {suggest(site, IMU_SITES)}")
-        matches = _matching(Path(name).name.lower(), device_ids)
+        if site not in (*SENSORS, *REFERENCES):
+            raise GaitstreamError(f"There is no site {site!r}; {suggest(site, SENSORS)}")
+        matches = _matching(name, site, candidates)
         if not matches:
             raise GaitstreamError(
-                f"No file matches {name!r} for {site}; use --site {site}=ID, from {choices}."
+                f"No file matches {name!r} for {site}; use --site {site}=ID, from {_choices(candidates)}."
             )
         if len(matches) > 1:
             raise GaitstreamError(
-                f"{name!r} for {site} matches both {matches[0].name} and {matches[1].name}; "
+                f"{name!r} for {site} matches both {matches[0].title} and {matches[1].title}; "
                 f"use --site {site}=FILE, or keep one trial in a folder."
             )
-        if matches[0] in files.values():
-            raise GaitstreamError(f"{matches[0].name} is given for two sites; give each its own sensor.")
-        files[site] = matches[0]
-    return files
+        if matches[0] in placed.values():
+            raise GaitstreamError(f"{matches[0].title} is given for two sites; give each its own sensor.")
+        placed[site] = matches[0]
+    return placed
 
 
-def _matching(name: str, device_ids: Mapping[Path, str]) -> list[Path]:
-    labels = {path: (path.name.lower(), path.stem.lower(), id_.lower()) for path, id_ in device_ids.items()}
-    exact = [path for path, each in labels.items() if name in each]
-    return exact or [path for path, each in labels.items() if any(label.endswith(name) for label in each)]
+def _matching(name: str, site: str, candidates: Sequence[Candidate]) -> list[Candidate]:
+    """By a device id, a label or a file's name, or the end of one."""
+    kind = "imu" if site in IMU_SITES else site.rpartition("_")[2]
+    fitting = [each for each in candidates if each.kind == kind]
+    for wanted in filter(None, (words(name), words(PureWindowsPath(name).name))):
+        exact = [each for each in fitting if wanted in each.names]
+        if found := exact or [each for each in fitting if any(own.endswith(wanted) for own in each.names)]:
+            return [each for each in found if site_named(each.label, kind) == site] or found
+    return []
+
+
+def _choices(candidates: Sequence[Candidate]) -> str:
+    return ", ".join(dict.fromkeys(each.label or each.device or each.file.name for each in candidates))

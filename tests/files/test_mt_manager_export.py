@@ -11,7 +11,7 @@ LEFT = {"left_foot": "00B40001"}
 
 def export(folder, device, counts, comment="", fine_step=None, columns=COLUMNS):
     rows = [
-        f"{count % 65536:05d}\t{count * fine_step if fine_step else ''}\t{n}\t0.5\t9.8\t0.1\t0.2\t0.3"
+        f"{count % 65536:05d}\t{count * fine_step if fine_step else ''}\t{n / 10}\t0.5\t9.8\t0.1\t0.2\t0.3"
         for n, count in enumerate(counts)
     ]
     path = folder / f"MT_012_000-000_{device}.txt"

@@ -50,7 +50,8 @@ def read(path: Path) -> Recording:
             sensor: Stream(rate_hz or 0.0, partial(_blocks, path, sensor, notes), seconds)
             for sensor, rate_hz in about["sensors"].items()
         }
-        return Recording(path, streams, notes, about["config"]["engine"], partial(_steps, path, notes))
+        steps, origin = partial(_steps, path, notes), about["unix_time"] - about["t"]
+        return Recording(path, streams, notes, about["config"]["engine"], steps, origin)
     except _DAMAGE as error:
         raise _damaged(path, error) from None
 

@@ -1,0 +1,174 @@
+"""Brings a sensor's columns to our units: by a flag, the header, or else what only one unit can explain."""
+
+import itertools
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gaitstream.errors import GaitstreamError
+from gaitstream.files.recording import Floats
+from gaitstream.settings import suggest
+from gaitstream.sources.base import STANDARD_GRAVITY
+
+FACTORS = {
+    "time": {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9},
+    "acc": {"m/s2": 1.0, "g": STANDARD_GRAVITY, "mg": STANDARD_GRAVITY / 1000},
+    "gyr": {"rad/s": 1.0, "deg/s": math.pi / 180},
+    "angle": {"deg": 1.0, "rad": 180 / math.pi},
+    "length": {"m": 1.0, "cm": 0.01, "mm": 0.001},
+}
+_SPELLINGS = {
+    "s": "s|secs?|seconds?",
+    "ms": "ms|msec|millis(econds)?",
+    "us": "(u|\xb5|\u03bc|micro)s(ec(onds)?)?",
+    "ns": "(n|nano)s(ec(onds)?)?",
+    "m/s2": "mp?s(ec)?(2|\xb2|s)",
+    "rad/s": "rad(ians?)?(per)?s(ec(ond)?)?1?|rps",
+    "deg/s": "(deg(rees?)?|[°º]|o)(per)?s(ec(ond)?)?1?|dps",
+    "deg": "deg(rees?)?|[°º]",
+    "rad": "rad(ians?)?",
+}
+_FASTEST_LIMB_RAD_S = 25.0  # a sprinter's foot stays below it, and a shuffling one passes 25 deg/s
+_FASTEST_PELVIS_RAD_S = 6.0
+_WIDEST_GYROSCOPE_DEG_S = 4000.0
+_MOVING_M_S2 = 1.5  # a tilt of 9 degrees
+_BLOCKS_OF_MOTION = 10
+
+Blocks = Callable[[], Iterator[Floats]]
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user says of the files. It overrides what they say themselves."""
+
+    rate_hz: float | None = None
+    time_unit: str | None = None
+    acc_unit: str | None = None
+    gyr_unit: str | None = None
+    angle_unit: str | None = None
+    knee_flexion: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
+            raise GaitstreamError(f"The rate must be above 0 Hz, not {self.rate_hz:g}.")
+        if self.knee_flexion not in (None, "positive", "negative"):
+            raise GaitstreamError(f"--knee-flexion is positive or negative, not {self.knee_flexion!r}.")
+        for quantity, factors in FACTORS.items():
+            if (given := self.given(quantity)) and not _spelled(given, quantity):
+                raise GaitstreamError(f"There is no --{quantity}-unit {given!r}; {suggest(given, factors)}")
+
+    def given(self, quantity: str) -> str | None:
+        return getattr(self, f"{quantity}_unit", None)
+
+    def stated(self, quantity: str, written: Sequence[str], where: str) -> str | None:
+        """The unit by the flag or the header; None if neither has one."""
+        if given := self.given(quantity):
+            return _spelled(given, quantity)
+        found = {_spelled(each, quantity) or each for each in written if each}
+        if len(found) > 1 or not found <= FACTORS[quantity].keys():
+            remedy = _flag(quantity) if hasattr(self, f"{quantity}_unit") else "write m, cm or mm there"
+            raise GaitstreamError(
+                f"{where} gives its {quantity} unit as {' and '.join(map(repr, sorted(found)))}, "
+                f"which is not one unit that gaitstream knows; {remedy}."
+            )
+        return next(iter(found), None)
+
+
+def imu_scale(
+    blocks: Blocks, written: Sequence[str], site: str, where: str, hints: Hints, notes: list[str]
+) -> Floats:
+    acc_unit, gyr_unit = hints.stated("acc", written[:3], where), hints.stated("gyr", written[3:], where)
+    if not hints.acc_unit:
+        acc_unit = _acc_unit(next(blocks()), acc_unit, where, notes)
+    acc = FACTORS["acc"][acc_unit or "m/s2"]
+    gyr_unit = gyr_unit or _gyr_unit(blocks, acc, site, where, notes)
+    return np.repeat([acc, FACTORS["gyr"][gyr_unit]], 3)
+
+
+def _acc_unit(values: Floats, stated: str | None, where: str, notes: list[str]) -> str:
+    size, turning = np.linalg.norm(values[:, :3], axis=1), np.linalg.norm(values[:, 3:], axis=1)
+    gravity = float(np.median(size[turning <= np.quantile(turning, 0.3)]))
+    fits = [unit for unit, each in FACTORS["acc"].items() if 0.6 < gravity * each / STANDARD_GRAVITY < 1.7]
+    if not fits or stated not in (None, fits[0]):
+        raise GaitstreamError(
+            f"At rest the accelerometer of {where} reads {gravity:.3g}, which is not gravity in "
+            f"{stated or 'm/s2, g or mg'}; export calibrated acceleration with gravity left in, "
+            f"or {_flag('acc')}."
+        )
+    if not stated:
+        notes.append(f"{where} states no acceleration unit; gravity shows {fits[0]} (--acc-unit).")
+    return fits[0]
+
+
+def _gyr_unit(blocks: Blocks, acc_factor: float, site: str, where: str, notes: list[str]) -> str:
+    limit = _FASTEST_PELVIS_RAD_S if site == "pelvis" else _FASTEST_LIMB_RAD_S
+    peak, moving = 0.0, 0
+    for values in blocks():
+        peak = max(peak, float(np.quantile(np.linalg.norm(values[:, 3:], axis=1), 0.99)))
+        sway = np.linalg.norm(values[:, :3] - np.median(values[:, :3], axis=0), axis=1) * acc_factor
+        moving += bool(np.quantile(sway, 0.99) > _MOVING_M_S2)
+        if peak > limit or moving >= _BLOCKS_OF_MOTION:
+            break
+    if peak > _WIDEST_GYROSCOPE_DEG_S:
+        raise GaitstreamError(
+            f"The gyroscope of {where} reaches {peak:.0f}, as raw counts do; export it in deg/s or rad/s."
+        )
+    unit = "deg/s" if peak > limit else "rad/s"
+    why = "its peaks show" if moving or peak > limit else "it hardly moves, and is taken as"
+    notes.append(f"{where} states no gyroscope unit; {why} {unit} (--gyr-unit).")
+    return unit
+
+
+def angles_scale(
+    blocks: Blocks, written: Sequence[str], where: str, hints: Hints, notes: list[str]
+) -> Floats:
+    values = np.concatenate(list(itertools.islice(blocks(), _BLOCKS_OF_MOTION)))
+    unit = hints.stated("angle", written, where)
+    if not unit:
+        unit = "rad" if np.quantile(np.abs(values), 0.99) < math.pi else "deg"
+        notes.append(f"{where} states no angle unit; its range shows {unit} (--angle-unit).")
+    factor = FACTORS["angle"][unit]
+    flexion = hints.knee_flexion or _knee_flexion(values[:, 1] * factor, where, notes)
+    return np.array([factor, factor if flexion == "positive" else -factor])
+
+
+def _knee_flexion(knee: Floats, where: str, notes: list[str]) -> str:
+    """A knee bends much further than it over-extends, and spends most of a stride near straight."""
+    low, middle, high = np.quantile(knee, [0.01, 0.5, 0.99])
+    positive = high > -low
+    from_straight = (middle - low if positive else high - middle) / max(high - low, 1e-9)
+    if high - low > 10 and (abs(high + low) < 0.2 * (high - low) or from_straight > 0.7):
+        raise GaitstreamError(
+            f"The knee of {where} moves from {low:.0f} to {high:.0f} degrees, which does not show which way "
+            "is flexion; give --knee-flexion positive or negative."
+        )
+    sign = "positive" if positive else "negative"
+    notes.append(
+        f"The knee of {where} is taken to flex to {sign} angles, as its range shows (--knee-flexion)."
+    )
+    return sign
+
+
+def range_scale(blocks: Blocks, written: Sequence[str], where: str, hints: Hints, notes: list[str]) -> Floats:
+    unit = hints.stated("length", written, where)
+    if not unit:
+        if np.median(next(blocks())) > 3:
+            raise GaitstreamError(
+                f"The range of {where} is not in metres; name its column like `range (mm)`."
+            )
+        notes.append(f"{where} states no unit for its range; metres are assumed.")
+    return np.array([FACTORS["length"][unit or "m"]])
+
+
+def _spelled(text: str, quantity: str) -> str | None:
+    letters = re.sub(r"[\s_/^*.·\-\u2212]", "", text.lower())
+    return next(
+        (unit for unit in FACTORS[quantity] if re.fullmatch(_SPELLINGS.get(unit, unit), letters)), None
+    )
+
+
+def _flag(quantity: str) -> str:
+    return f"give --{quantity}-unit {' or '.join(FACTORS[quantity])}"
