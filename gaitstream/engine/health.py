@@ -37,6 +37,11 @@ _WARNINGS = {
         "Some steps are too short for the {sensor} to see: the feet part by less than its noise. "
         "They get no contact and no step length from it.",
     ),
+    screening.WRONG_SITE: (
+        "wrong_site",
+        "{sensor} moves as if a foot and a shank were mixed up: a foot lies still in each stride, and a "
+        "shank does not. Check where it is worn, and the site that it is configured as.",
+    ),
     screening.FROZEN: ("frozen", "{sensor} keeps repeating one sample; check the sensor and its link."),
 }
 

@@ -12,6 +12,7 @@ from gaitstream.engine.range_sides import RangeSides
 from gaitstream.engine.rangefinder import Rangefinder
 from gaitstream.engine.samples import Floats
 from gaitstream.engine.segments import Segment
+from gaitstream.engine.shank_rate import add_peak_rate
 from gaitstream.engine.summary import Summary
 from gaitstream.engine.trackers import KERNELS, Tracker
 from gaitstream.engine.watch import Watch, Watched
@@ -46,6 +47,8 @@ class Walker:
             leg.other = legs[OTHER_SIDE[side]]
             if side in self._joints:
                 leg.contributors.append(self._joints[side].add_ranges)
+            if shank := self.trackers.get(f"{side}_shank"):
+                leg.contributors.append(partial(add_peak_rate, shank))
             if self._rangefinder:
                 leg.contributors.append(partial(self._rangefinder.add_step_length, other=leg.other.history))
             own = [each for each in self.trackers.values() if each.side == side]

@@ -27,7 +27,6 @@ MEASURES = record(
     strike_angle_deg=float,
     toe_off_angle_deg=float,
     peak_swing_rate_deg_s=float,
-    peak_shank_rate_deg_s=float,
     max_lift_m=float,
     lateral_excursion_m=float,
     heading_change_deg=float,
@@ -53,7 +52,7 @@ Outcome = tuple[int, int, float, float, float, float]
 def start_cycle(cycle: State) -> None:
     closed = cycle.closed
     closed.length_m = closed.strike_angle_deg = closed.toe_off_angle_deg = math.nan
-    closed.peak_swing_rate_deg_s = closed.peak_shank_rate_deg_s = math.nan
+    closed.peak_swing_rate_deg_s = math.nan
     closed.max_lift_m = closed.lateral_excursion_m = closed.heading_change_deg = math.nan
     cycle.strike_angle_deg = math.nan
     lose_track(cycle, False)

@@ -7,6 +7,7 @@ from gaitstream.kernels.foot.rest import REST
 from gaitstream.kernels.foot.trajectory import TRAJECTORY
 from gaitstream.kernels.phase import FIRST_FREE_LANDMARK
 from gaitstream.kernels.screening import IMU_SCREEN
+from gaitstream.kernels.site import SITE
 from gaitstream.kernels.strapdown import STRAPDOWN
 from gaitstream.kernels.vectors import QUATERNION, VECTOR
 
@@ -60,6 +61,7 @@ HABIT = record(
 FOOT = record(
     cycle=CYCLE,
     screen=IMU_SCREEN,
+    site=SITE,
     nav=STRAPDOWN,
     rest=REST,
     axes=AXES,

@@ -42,6 +42,7 @@ from gaitstream.kernels.foot.trajectory import (
     trace,
 )
 from gaitstream.kernels.screening import RESTART, SKIP, screen_imu, start_timeline
+from gaitstream.kernels.site import check_on_foot
 from gaitstream.kernels.strapdown import (
     align,
     anchor,
@@ -127,6 +128,7 @@ def _step(foot: State, t: float, acc: Vector, gyr: Vector) -> Outcome:
                 _land(foot, t, dt)
             else:
                 _stand(foot, t, dt)
+            check_on_foot(foot.site, foot.cycle, screen, norm(get(foot.nav.rate)))
     return outcome(foot.cycle, t, screen.problems, verdict != SKIP)
 
 

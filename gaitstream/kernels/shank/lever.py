@@ -4,6 +4,8 @@ While the foot is flat the sensor circles the ankle, so its velocity is rate x a
 velocity up to a constant in each stance, and least squares over many stances gives the arm.
 """
 
+import math
+
 from gaitstream.kernels.compiling import State, kernel, record
 from gaitstream.kernels.vectors import (
     VECTOR,
@@ -11,22 +13,25 @@ from gaitstream.kernels.vectors import (
     Quaternion,
     Vector,
     add,
+    clamp,
     cross,
     dot,
     get,
     mix,
-    norm,
     put,
     rotate,
     scale,
+    smoothing,
     sub,
     unit,
 )
 
 USUAL_HEIGHT_M = 0.17  # half way up a shank
 HEIGHT_DOUBT_M = 0.12
-OFFSET_DOUBT_M = 0.02  # from the shank's axis
-LONGEST_ARM_M = 0.45
+OFFSET_DOUBT_M = 0.04  # from the shank's axis: about its radius
+LOWEST_M, HIGHEST_M = 0.03, 0.42  # on the ankle bone, and under the knee
+WOBBLE_S = 0.03  # smooths away the flesh's wobble, of about 10 Hz
+RINGS_FOR_S = 0.2  # that wobble, after the sole is down
 MISFIT = 0.05**2 * 0.1  # (m/s)^2 s: skin and sole give by 5 cm/s, for a tenth of a second at a time
 KEPT = 0.97  # of the evidence, each stride
 SLIPPED_COS = 0.85  # the shank's axis is 30 degrees off: the sensor was moved
@@ -39,6 +44,9 @@ LEVER = record(
     stances=int,
     # Sums over this stance. A sweep is the world velocity that a unit arm along one axis would have.
     watched_s=float,
+    smooth_velocity=VECTOR,
+    smooth_sweeps=_BY_AXIS,
+    weight=float,
     velocity=VECTOR,
     sweeps=_BY_AXIS,
     stance_normal=_BY_AXIS,
@@ -68,12 +76,40 @@ def watch_lever(lever: State, dt: float, attitude: Quaternion, rate: Vector, vel
         rotate(attitude, (rate[1], -rate[0], 0.0)),
     )
     lever.watched_s += dt
+    # Flesh wobbles the sensor about its own place, which would pass for a short arm. Both sides of the
+    # equation are smoothed alike, so it still holds.
+    share = max(smoothing(dt, WOBBLE_S), dt / lever.watched_s)
     for i in range(3):
-        lever.velocity[i] += velocity[i] * dt
-        lever.stance_moment[i] += dot(sweeps[i], velocity) * dt
+        lever.smooth_velocity[i] += (velocity[i] - lever.smooth_velocity[i]) * share
         for j in range(3):
-            lever.sweeps[i, j] += sweeps[i][j] * dt
-            lever.stance_normal[i, j] += dot(sweeps[i], sweeps[j]) * dt
+            lever.smooth_sweeps[i, j] += (sweeps[i][j] - lever.smooth_sweeps[i, j]) * share
+    weight = dt * min(lever.watched_s / RINGS_FOR_S, 1.0) ** 2
+    lever.weight += weight
+    for i in range(3):
+        sweep = scale(_row(lever.smooth_sweeps, i), weight)
+        lever.velocity[i] += lever.smooth_velocity[i] * weight
+        lever.stance_moment[i] += dot(sweep, get(lever.smooth_velocity))
+        for j in range(3):
+            lever.sweeps[i, j] += sweep[j]
+            lever.stance_normal[i, j] += dot(sweep, _row(lever.smooth_sweeps, j))
+
+
+@kernel
+def ankle_drift(lever: State) -> Vector:
+    """The smoothed velocity that the arm does not explain: the integrator's error, if the ankle rests."""
+    drift = get(lever.smooth_velocity)
+    for i in range(3):
+        drift = sub(drift, scale(_row(lever.smooth_sweeps, i), lever.arm[i]))
+    return drift
+
+
+@kernel
+def rolling_rate(lever: State) -> float:
+    """How fast the shank turns, smoothed like `ankle_drift`."""
+    squares = 0.0
+    for i in range(3):
+        squares += dot(_row(lever.smooth_sweeps, i), _row(lever.smooth_sweeps, i))
+    return math.sqrt(0.5 * squares)
 
 
 @kernel
@@ -83,14 +119,14 @@ def learn_lever(lever: State, trusted: bool) -> None:
         kept = KEPT if lever.stances > 0 else 0.0
         lever.stances += 1
         for i in range(3):
-            mean = scale(_row(lever.sweeps, i), 1.0 / lever.watched_s)
+            mean = scale(_row(lever.sweeps, i), 1.0 / lever.weight)
             moment = lever.stance_moment[i] - dot(mean, get(lever.velocity))
             lever.moment[i] = kept * lever.moment[i] + moment / MISFIT
             for j in range(3):
                 normal = lever.stance_normal[i, j] - dot(mean, _row(lever.sweeps, j))
                 lever.normal[i, j] = kept * lever.normal[i, j] + normal / MISFIT
         _fit(lever)
-    lever.watched_s = 0.0
+    lever.watched_s = lever.weight = 0.0
     put(lever.velocity, ZERO)
     put(lever.stance_moment, ZERO)
     for i in range(3):
@@ -113,4 +149,5 @@ def _fit(lever: State) -> None:
     moment = add(get(lever.moment), scale(axis, along * USUAL_HEIGHT_M))
     arm = dot(moment, cross(b, c)), dot(moment, cross(c, a)), dot(moment, cross(a, b))
     arm = scale(arm, 1.0 / dot(a, cross(b, c)))
-    put(lever.arm, scale(arm, LONGEST_ARM_M / max(norm(arm), LONGEST_ARM_M)))
+    height = dot(arm, axis)
+    put(lever.arm, add(arm, scale(axis, clamp(height, LOWEST_M, HIGHEST_M) - height)))

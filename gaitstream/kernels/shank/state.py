@@ -6,53 +6,73 @@ from gaitstream.kernels.foot.rest import REST
 from gaitstream.kernels.phase import FIRST_FREE_LANDMARK
 from gaitstream.kernels.screening import IMU_SCREEN
 from gaitstream.kernels.shank.lever import LEVER
+from gaitstream.kernels.site import SITE
 from gaitstream.kernels.strapdown import STRAPDOWN
 from gaitstream.kernels.vectors import QUATERNION, VECTOR
 
-# Stages. SEEKING: waiting for a stance to start from. LANDING: from ic until the step is measured.
-SEEKING, STANDING, SWINGING, LANDING = range(4)
+# Stages. ADRIFT: no attitude yet. SEEKING: waiting for a stance.
+# LANDING: from ic until the step is measured.
+ADRIFT, SEEKING, STANDING, SWINGING, LANDING = range(5)
 
 # Landmarks for the phase.
 (ANKLE_STARTS, ANKLE_HURRIES, TURNS_FORWARD, HALF_WAY, MOST_OF_THE_WAY, FASTEST, SLOWING, BRAKING) = range(
     FIRST_FREE_LANDMARK, FIRST_FREE_LANDMARK + 8
 )
 
-# The ankle's movement along the step that it is making.
+KEPT_PEAKS = 32  # swings: how far a shank's samples may be pushed ahead of its foot's
+
+# The ankle's movement along the step that it is making. Vectors are in the world frame.
 ANKLE = record(
-    position=VECTOR,  # world frame, from its last rest
+    position=VECTOR,  # from where the step began
     velocity=VECTOR,
     heading=VECTOR,  # level, of length one
     travel=float,
     speed=float,
-    push=float,  # acceleration along the heading, smoothed
+    height=float,  # above its last rest
     felt=VECTOR,  # the sensor's acceleration, smoothed
-    jolt=float,  # the part of it, up the shank, that the smoothing has not caught up with
+    jolt=float,  # the part of it, up and ahead, that the smoothing has not caught up with
     pitch_rate=float,  # of the shank; positive as it swings forward
     last_pitch_rate=float,
+    # Without the wobble of the flesh:
+    steady_rate=VECTOR,
+    steady_velocity=VECTOR,
+    pull=VECTOR,  # the ankle's acceleration
+    shaking=float,  # the size of the sensor's acceleration, as the turn that would disturb it as much
 )
 
 STANCE = record(
     t_rest=float,  # the last moment with the ankle at rest
-    rested_s=float,  # since the last ic
-    least=float,  # motion since then
-    place=VECTOR,  # of the ankle at `t_rest`
+    place=VECTOR,  # of the ankle then
     attitude=QUATERNION,  # likewise
-    residual=float,  # the velocity error found at this rest
+    rested_s=float,  # since the last ic
+    resting_s=float,  # without a break
+    least=float,  # unrest since the last ic
+    upright=VECTOR,  # the vertical in the sensor frame, as this rest began
+    residual=float,  # the velocity error found then
     t_stirred=float,  # when the ankle's rise began
     peak_rate=float,  # of the shank's fall over the foot
+    t_released=float,  # when that fall collapsed; NaN = it hasn't
 )
 
 SWING = record(
     peak_speed=float,
     t_peak_speed=float,
     peak_rate=float,
+    t_peak_rate=float,
     roughness=float,  # the recent size of the jolt
+    coasted_s=float,
+    descent=float,  # the ankle's lowest vertical velocity since it slowed
+    t_descent=float,
     t_reversed=float,  # when the shank stopped swinging forward; NaN = it hasn't
 )
+
+# The fastest forward turn of each recent swing, in a ring.
+PEAKS = record(t=(float, KEPT_PEAKS), rate=(float, KEPT_PEAKS), newest=int)
 
 SHANK = record(
     cycle=CYCLE,
     screen=IMU_SCREEN,
+    site=SITE,
     nav=STRAPDOWN,
     coasting=STRAPDOWN,  # the same without this stance's corrections, which presume the lever arm
     rest=REST,
@@ -60,6 +80,7 @@ SHANK = record(
     ankle=ANKLE,
     stance=STANCE,
     swing=SWING,
+    peaks=PEAKS,
     stage=int,
     proven=bool,  # the integration began at a true rest, or a step has borne it out
     calm_s=float,
