@@ -28,6 +28,15 @@ _WARNINGS = {
         "The angles of {sensor} step to and fro within 3, so they are likely in radians; "
         "give them in degrees.",
     ),
+    screening.KNEE_INVERTED: (
+        "knee_sign",
+        "The knee of {sensor} bends the wrong way, so its sign is likely inverted; make flexion positive.",
+    ),
+    screening.HIP_INVERTED: (
+        "hip_sign",
+        "The hip of {sensor} moves back while the knee is bent, so its sign is likely inverted, "
+        "or the walker is going backward; make flexion positive.",
+    ),
     screening.RANGE_SCALE: (
         "range_units",
         "The {sensor} is no distance between two feet, so it is likely in mm or cm; give it in metres.",

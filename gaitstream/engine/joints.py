@@ -3,16 +3,17 @@
 import math
 from collections.abc import Iterator
 
+from gaitstream.engine.axes import Step
 from gaitstream.engine.segments import Segment
 from gaitstream.engine.traces import KEPT_S, Trace
+from gaitstream.kernels.phase import LONGEST_STRIDE_S
 from gaitstream.messages import SIDES, Message
 
 JOINTS = ("hip", "knee", "ankle")
 # Flexion is the first segment's pitch less the second's.
 NEIGHBOURS = {"hip": ("thigh", "pelvis"), "knee": ("thigh", "shank"), "ankle": ("foot", "shank")}
 PATIENCE_S = 0.1  # for a late sensor, before the other joints go out without its own
-OVERSTRETCHED_DEG = -40.0  # no knee bends back so far
-LOOK_FOR_ZERO_EVERY_S = 0.1
+STANCE_PER_SWING = 1.5
 
 
 def _site(side: str, part: str) -> str:
@@ -56,11 +57,13 @@ class Joints:
         self.feeds_tracker = "knee" in self._pairs and not self._pushed
         self._fastest_hz = max(rates.values())
         self._courses = {joint: Trace(self._fastest_hz) for joint in JOINTS}
-        self._t = self._furthest = self._t_looked = -math.inf
+        self._t = self._furthest = -math.inf
         self._burst_s = 0.0
         self._shank_shift = 0.0  # while there is no zero
-        self._strides_unzeroed = 0
+        self._swings_seen = self._remounts = 0
         self._showing = False
+        self._revision = 0
+        self._swing: Step | None = None  # the latest, until the knee's course has reached its end
 
     def push(self, t: float, hip: float, knee: float) -> None:
         """Take the angles of a sample that the tracker could use, less their zero."""
@@ -71,12 +74,24 @@ class Joints:
     def zeroed(self, hip: float, knee: float) -> tuple[float, float]:
         return hip - self._pushed_zero[0], knee - self._pushed_zero[1]
 
+    def note_swing(self, t_start: float, t_tc: float, t_ic: float) -> None:
+        if t_ic - t_tc > 0.5 * LONGEST_STRIDE_S:
+            return
+        if t_ic - t_start > LONGEST_STRIDE_S:
+            t_start = t_tc - STANCE_PER_SWING * (t_ic - t_tc)
+        self._swing = Step(self.side, t_start, t_tc, t_ic)
+        for segment in self.segments:
+            segment.note_step(self._swing)
+
     def follow(self, out: list[Message]) -> Iterator[tuple[float, float, float]]:
         """Publish the angles that can now be told. Yields (t, thigh pitch, knee) for a tracker."""
         for t in self._due():
             self._t = t
-            if self._pairs and abs(t - self._t_looked) > LOOK_FOR_ZERO_EVERY_S:
-                self._look_for_zero(t)
+            if self._revision != (revision := sum([each.revision for each in self.segments])):
+                self._revision = revision
+                self._look_for_zero()
+            if self._swing and t > self._swing.t_ic:
+                self._straighten_knee(self._swing)
             hip, knee, ankle, zero = self._angles_at(t)
             known = hip == hip or knee == knee or ankle == ankle
             if self._per_sample and (known or self._showing):
@@ -84,7 +99,8 @@ class Joints:
             self._showing = known
             if self.feeds_tracker and knee == knee:
                 # The thigh's pitch tells where the foot is better than the hip angle, which a stoop shifts.
-                yield t, self._pairs["knee"][0].trace.at(t), knee
+                thigh = self._pairs["knee"][0]
+                yield t, thigh.trace.at(t) + thigh.offset_deg, knee
 
     def _due(self) -> list[float]:
         """The sample times that every joint has reached, but for those that have been waited for enough."""
@@ -108,19 +124,18 @@ class Joints:
         angles = [*(each.at(t) for each in self._pushed), math.nan] if self._pushed else [math.nan] * 3
         zero = "given"
         for i, joint in enumerate(JOINTS):
-            pair = self._pairs.get(joint)
+            pair, offset = self._pairs.get(joint), 0.0
             if pair and angles[i] != angles[i]:
-                angles[i] = pair[0].trace.at(t) - pair[1].trace.at(t)
+                first, second = pair
+                angles[i] = first.trace.at(t) - second.trace.at(t)
+                offset = first.offset_deg - second.offset_deg
+                if joint != "hip" and not second.zero:
+                    offset -= self._shank_shift
                 if angles[i] == angles[i] and zero != "none":
-                    zero = "standing" if pair[0].zero and pair[1].zero else "none"
+                    zero = "standing" if first.zero and second.zero else "none"
             self._courses[joint].add(t, angles[i])
-        hip, knee, ankle = angles
-        if zero != "given":
-            knee, ankle = knee - self._shank_shift, ankle - self._shank_shift
-            if knee < OVERSTRETCHED_DEG:
-                self._note_change([each.doubt_zero() for each in self.segments])
-                hip = knee = ankle = math.nan
-        return hip, knee, ankle, zero
+            angles[i] += offset
+        return angles[0], angles[1], angles[2], zero
 
     def _message(self, t: float, hip: float, knee: float, ankle: float, zero: str) -> Message:
         return {
@@ -141,33 +156,35 @@ class Joints:
             if self._per_sample:
                 out.append(self._message(self._t, math.nan, math.nan, math.nan, "none"))
 
-    def _look_for_zero(self, t: float) -> None:
-        self._t_looked = t
+    def _look_for_zero(self) -> None:
         by_part = {each.part: each for each in self.segments if each.t > -math.inf}
         witness = by_part.get("thigh") or by_part.get("shank")
-        if witness:
-            self._note_change([each.zero is None and each.find_zero(witness) for each in self.segments])
+        for segment in self.segments:
+            if witness and not segment.zero:
+                segment.find_zero(witness)
 
-    def _note_change(self, zero_changed: list[bool]) -> None:
-        if any(zero_changed):
-            self._shank_shift, self._strides_unzeroed = 0.0, 0
-            for course in self._courses.values():  # a range across the change would be wrong
-                course.add(self._t, math.nan)
+    def _straighten_knee(self, swing: Step) -> None:
+        """Without a standing pose, take the knee as straight in late swing: under load it may bend back."""
+        self._swing = None
+        extent = self._courses["knee"].extent(0.5 * (swing.t_tc + swing.t_ic), swing.t_ic)
+        if extent and self.feeds_tracker:
+            thigh, shank = self._pairs["knee"]
+            straightest = extent[0] + thigh.offset_deg - shank.offset_deg
+            if self._remounts != thigh.remounts + shank.remounts:
+                self._remounts, self._swings_seen, self._shank_shift = thigh.remounts + shank.remounts, 0, 0.0
+            self._swings_seen += 1
+            self._shank_shift += (straightest - self._shank_shift) / min(self._swings_seen + 1, 5)
 
-    def calibrate(self, pushed_is_live: bool) -> None:
-        if pushed_is_live:
-            hip, knee = self._pushed_zero
-            self._pushed_zero = hip + self._last_pushed[0], knee + self._last_pushed[1]
-            self._last_pushed = 0.0, 0.0
-        self._note_change([True])
+    def calibrate(self) -> None:
+        """Take the latest pushed angles as their zero."""
+        hip, knee = self._pushed_zero
+        self._pushed_zero = hip + self._last_pushed[0], knee + self._last_pushed[1]
+        self._last_pushed = 0.0, 0.0
+        for course in self._courses.values():  # a range across the change would be wrong
+            course.add(self._t, math.nan)
 
     def add_ranges(self, stride: Message) -> None:
         for joint, course in self._courses.items():
             extent = course.extent(stride["t_start"], stride["t"])
-            if extent is None:
-                continue
-            stride[f"{joint}_rom_deg"] = extent[1] - extent[0]
-            if joint == "knee" and self.feeds_tracker and not all(each.zero for each in self._pairs[joint]):
-                # Without a standing pose, the best guess is that the knee is straight once a stride.
-                self._strides_unzeroed += 1
-                self._shank_shift += (extent[0] - self._shank_shift) / min(self._strides_unzeroed + 1, 10)
+            if extent is not None:
+                stride[f"{joint}_rom_deg"] = extent[1] - extent[0]

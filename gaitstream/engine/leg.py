@@ -22,6 +22,8 @@ class Leg:
         self.sensed = False  # a sensor of its own leads it
         # Each adds the fields it measures to a stride that is about to go out.
         self.contributors: list[Callable[[Message], None]] = []
+        # Each is told of a swing as it lands: the times of the ic before it, its tc and its ic.
+        self.on_swing: list[Callable[[float, float, float], None]] = []
         self._summary = summary
         self._open: Message | None = None  # ended by its ic, and awaiting its length
         self._flags: list[str] = []  # of the stride under way
@@ -44,6 +46,9 @@ class Leg:
                 self._open["flags"] = self._flags
                 self._open["strike_angle_deg"] = strike_angle
             self._flags = []
+            if history.contact == "tc" and not history.broken:
+                for note in self.on_swing:
+                    note(history.t_ic, history.t_contact, t)
         history.add(name, t, source)
         out.append(event)
         if name == "tc":

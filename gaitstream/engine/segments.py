@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gaitstream.engine.axes import Axes, Step, across, cross, unit
 from gaitstream.engine.samples import Floats
-from gaitstream.engine.traces import Trace
+from gaitstream.engine.traces import KEPT_S, Trace
 from gaitstream.kernels import cycle
 from gaitstream.kernels.joints import segment as kernel
 
-UPRIGHT_COS = math.cos(math.radians(30.0))  # standing is this close to the walk's mean pose; sitting is not
-AWAIT_ZERO_S = 1.5
 STANDING_RATE = 0.35  # rad/s: more than an unsteady stander sways
+NEW_AXIS_COS = math.cos(math.radians(30.0))
 # In normal gait, against standing. It stands in for a zero until there is one.
 USUAL_MEAN_PITCH_DEG = {"pelvis": 0.0, "thigh": 7.0, "shank": -15.0, "foot": 0.0}
 
@@ -30,16 +30,19 @@ class Segment:
     def __init__(self, sensor: str, rate_hz: float) -> None:
         self.sensor = sensor
         self.part = sensor.rpartition("_")[2]
+        # The pitch from an origin that stays put, so that a new zero spoils no range of motion.
         self.trace = Trace(rate_hz)
+        self.offset_deg = 0.0  # makes that the pitch from the zero, or from the best guess of it
         self.t = -math.inf  # of the last sample that was of use
         self.zero: Pose | None = None
-        self.calibrated = False
-        self._unzeroed_deg = USUAL_MEAN_PITCH_DEG[self.part]
-        self._t_known = math.inf
+        self.revision = 0  # counts what may bear on the zero: steps learned from, and poses
+        self._calibrated = False
+        self._axes = Axes(self.part)
+        self._steps: deque[Step] = deque(maxlen=32)  # that its own samples have yet to reach
         self._poses: deque[Pose] = deque(maxlen=16)
         self._states = np.zeros(1, kernel.SEGMENT)
         self._state = self._states[0]
-        kernel.start.load()(self._states, rate_hz, kernel.PART_NAMES.index(self.part))
+        kernel.start.load()(self._states, rate_hz)
         self._step = kernel.step.load()
 
     @property
@@ -50,60 +53,83 @@ class Segment:
     def is_moving(self) -> bool:
         return math.dist(self._state["stillness"]["gyr"], self._state["tilt"]["bias"]) > STANDING_RATE
 
+    @property
+    def is_aligned(self) -> bool:
+        return self._axes.right is not None
+
+    @property
+    def remounts(self) -> int:
+        return self._axes.remounts
+
+    def note_step(self, step: Step) -> None:
+        self._steps.append(step)
+
     def take(self, t: float, acc: list[float], gyr: list[float]) -> int:
         """Take one sample, and return its news."""
         news: int
         news, pitch, rate = self._step(self._states, t, *acc, *gyr)
-        if not news & cycle.SKIPPED:
-            self.t = t
-            self.trace.add(t, pitch if self.zero else self._guess(t, pitch), rate)
+        if news & cycle.SKIPPED:
+            return news
+        self.t = t
+        while self._steps and not 0.0 < self._steps[0].t_ic - t < KEPT_S:
+            if self._learn(self._steps.popleft()):
+                pitch = math.nan
+        self.trace.add(t, pitch, rate)
         if news & kernel.POSED:
             still = self._state["stillness"]
             if self._poses and self._poses[-1].t_start == still["t_start"]:
                 self._poses.pop()
             self._poses.append(Pose(float(still["t_start"]), t, still["mean_acc"].copy()))
+            self.revision += 1
         return news
 
-    def _guess(self, t: float, pitch: float) -> float:
-        if pitch == pitch:
-            self._t_known = min(self._t_known, t)
-        # A pose is about to be accepted, as a rule: better no angle than one that jumps.
-        awaiting = self._poses and 0.0 <= t - self._t_known < AWAIT_ZERO_S
-        return math.nan if awaiting else pitch + self._unzeroed_deg
+    def _learn(self, step: Step) -> bool:
+        """Returns whether the pitch from here on cannot be compared with that before."""
+        axes, state, remounts = self._axes, self._state, self._axes.remounts
+        axes.learn(step, state["recent"], self.zero and self.zero.up, [pose.up for pose in self._poses])
+        self.revision += 1
+        if axes.remounts != remounts:
+            self._calibrated = False
+        if self.zero and not self._calibrated and not axes.is_upright(self.zero.up):
+            self.zero = None
+        right = np.zeros(3) if axes.right is None else axes.right
+        afresh = bool(right @ state["right"] < NEW_AXIS_COS) or axes.remounts != remounts
+        state["right"] = right
+        if afresh:
+            state["origin"] = axes.usual_up
+        self._set_offset()
+        return afresh
 
-    def find_zero(self, witness: "Segment") -> bool:
-        """Take the latest upright pose as the zero, if `witness` was upright as well. Returns whether it did.
+    def _set_offset(self) -> None:
+        if self.zero:
+            self.offset_deg = -self._pitch_of(self.zero.up)
+        else:
+            self.offset_deg = USUAL_MEAN_PITCH_DEG[self.part] - self._pitch_of(self._axes.usual_up)
+
+    def _pitch_of(self, up: Floats) -> float:
+        right = self._state["right"]
+        origin = across(self._state["origin"], right)
+        return math.degrees(math.atan2(cross(up, origin) @ right, up @ origin))
+
+    def find_zero(self, witness: "Segment") -> None:
+        """Take as the zero the upright pose that `witness` shared the longest, if there is one.
 
         A shank or a pelvis is just as upright in a chair; only the thigh can tell.
         """
-        stood = witness._upright_poses()
-        for pose in reversed(self._upright_poses()):
-            if any(other.t_start < pose.t_end and pose.t_start < other.t_end for other in stood):
-                self._set_zero(pose)
-                return True
-        return False
+        shared = (
+            (min(pose.t_end, other.t_end) - max(pose.t_start, other.t_start), pose)
+            for other in witness._upright_poses()
+            for pose in self._upright_poses()
+        )
+        shared_s, pose = max(shared, key=lambda each: each[0], default=(0.0, None))
+        if shared_s > 0.0:
+            self.zero = pose
+            self._set_offset()
 
     def _upright_poses(self) -> list[Pose]:
-        return [pose for pose in self._poses if self._is_upright(pose)]
-
-    def _is_upright(self, pose: Pose) -> bool:
-        axis = self._state["axis"]
-        usual = axis["mean_up"]
-        return bool(
-            axis["known"] and pose.up @ usual > UPRIGHT_COS * math.hypot(*pose.up) * math.hypot(*usual)
-        )
-
-    def doubt_zero(self) -> bool:
-        """Drop a zero that was found, if the walk since has shown that it was no standing pose."""
-        if self.zero is None or self.calibrated or self._is_upright(self.zero):
-            return False
-        self._set_zero(None)
-        return True
+        return [pose for pose in self._poses if self.is_aligned and self._axes.is_upright(pose.up)]
 
     def calibrate(self) -> None:
-        self.calibrated = True
-        self._set_zero(Pose(self.t, self.t, self._state["stillness"]["mean_acc"].copy()))
-
-    def _set_zero(self, pose: Pose | None) -> None:
-        self.zero = pose
-        self._state["zero"] = 0.0 if pose is None else pose.up
+        self._calibrated = True
+        self.zero = Pose(self.t, self.t, unit(self._state["stillness"]["mean_acc"]))
+        self._set_offset()

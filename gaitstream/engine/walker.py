@@ -47,6 +47,7 @@ class Walker:
             leg.other = legs[OTHER_SIDE[side]]
             if side in self._joints:
                 leg.contributors.append(self._joints[side].add_ranges)
+                leg.on_swing.append(self._joints[side].note_swing)
             if shank := self.trackers.get(f"{side}_shank"):
                 leg.contributors.append(partial(add_peak_rate, shank))
             if self._rangefinder:
@@ -154,7 +155,10 @@ class Walker:
         for segment in segments:
             segment.calibrate()
         for joints in self._joints.values():
-            joints.calibrate(joints.sensor in pushed)
+            if joints.sensor in pushed:
+                joints.calibrate()
+            if joints.sensor in self.trackers:
+                self.trackers[joints.sensor].state["rezeroed"] = True
         return [each.sensor for each in segments] + pushed
 
     def follow(self, out: list[Message], tracker: Tracker, t: float, outcome: cycle.Outcome) -> None:

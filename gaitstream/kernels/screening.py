@@ -12,7 +12,9 @@ SKIP, USE, RESTART = range(3)
 GYR_IN_DEGREES, ACC_IN_G, ACC_SCALE, FROZEN, WRONG_SITE, SHORT_STEPS, ANGLES_IN_RADIANS, RANGE_SCALE = (
     1 << bit for bit in range(8)
 )
+KNEE_INVERTED, HIP_INVERTED = 1 << 12, 1 << 13
 UNUSABLE = GYR_IN_DEGREES | ACC_IN_G | ACC_SCALE | FROZEN | ANGLES_IN_RADIANS | RANGE_SCALE
+UNUSABLE |= KNEE_INVERTED | HIP_INVERTED
 
 LONGEST_BRIDGE_S = 0.125  # a contact can hide in a longer hole
 CLOCK_RESET_S = 2.0  # no link delivers a sample this much out of order

@@ -17,6 +17,7 @@ from gaitstream.kernels.cycle import (
     MSW,
     STILL,
     TC,
+    UNKNOWN,
     Outcome,
     close_stride,
     has_seen,
@@ -44,7 +45,9 @@ SLOWEST_PACE = 0.25
 EASED_SHARE = 0.4  # of the swing's hardest braking
 FLAT_AFTER = 0.15  # of the stance's travel: the heel rocker takes about a tenth of a stride
 UPRIGHT_HIP_DEG, UPRIGHT_KNEE_DEG = 45.0, 45.0  # a leg that carries the body, even in a crouch
-SEATED_HIP_DEG = 75.0
+SEATED_HIP_DEG, SEATED_KNEE_DEG = 75.0, 90.0  # level walking stays some 20 degrees short of both
+STRAIGHT_DEG = 25.0  # a walker's hip and knee get straighter in each stride; a cyclist's never do
+DORSIFLEXION_DEG = 15.0  # all that an ankle gives in stance
 LONGEST_SWING_S = 2.0
 HARMLESS_GAP_S = 0.055
 
@@ -53,6 +56,8 @@ ANGLES = record(
     screen=ANGLE_SCREEN,
     reach=REACH,
     stage=int,
+    rezeroed=bool,  # set by the engine: the next sample may jump
+    seated=bool,
     pace=float,  # the ground's usual speed; 0 = not known
     span=float,  # the usual travel of a swing
     front=float,  # the reach at the last contact
@@ -83,8 +88,9 @@ def start(states: State, rate_hz: float) -> None:
 def step(states: State, t: float, hip: float, knee: float) -> Outcome:
     leg = states[0]
     line, reach = leg.screen.timeline, leg.reach
-    verdict = screen_angles(leg.screen, t, hip, knee)
+    verdict = screen_angles(leg.screen, t, hip, knee, abs(reach.speed) > SLOWEST_SWING, leg.rezeroed)
     if verdict == RESTART:
+        leg.rezeroed = False
         lose_track(leg.cycle, True)
         restart_reach(reach, hip, knee)
         leg.t_upright = -math.inf
@@ -94,15 +100,28 @@ def step(states: State, t: float, hip: float, knee: float) -> Outcome:
         follow_reach(reach, line.dt, line.period, hip, knee, max(leg.pace, SLOWEST_PACE))
         if line.dt > HARMLESS_GAP_S:
             leg.cycle.flags |= GAP
-        if abs(hip) < UPRIGHT_HIP_DEG and knee < UPRIGHT_KNEE_DEG:
-            leg.t_upright = t
+        _watch_posture(leg, t, hip, knee)
         if leg.stage == SWINGING:
-            _swing(leg, t, hip)
+            _swing(leg, t)
         elif leg.stage == STANDING:
-            _stand(leg, t)
+            _stand(leg, t, hip - knee)
         else:
-            _look_for_step(leg, t, hip)
+            _look_for_step(leg, t)
     return outcome(leg.cycle, t, leg.screen.problems, verdict != SKIP)
+
+
+@kernel
+def _watch_posture(leg: State, t: float, hip: float, knee: float) -> None:
+    if hip > SEATED_HIP_DEG or knee > SEATED_KNEE_DEG:
+        leg.seated, leg.t_upright = True, -math.inf
+        if leg.stage != WAITING:
+            lose_track(leg.cycle, True)
+            _wait(leg, t)
+    elif leg.seated:
+        leg.seated = hip > STRAIGHT_DEG
+        _mark_rear(leg, t)
+    elif abs(hip) < UPRIGHT_HIP_DEG and knee < UPRIGHT_KNEE_DEG:
+        leg.t_upright = t
 
 
 @kernel
@@ -135,7 +154,13 @@ def _follow_rise(leg: State, t: float, least_speed: float) -> None:
 
 
 @kernel
-def _look_for_step(leg: State, t: float, hip: float) -> None:
+def _knee_opens(leg: State) -> bool:
+    """A leg that steps stretches toward the ground; one that sits down or mounts a pedal bends on."""
+    return leg.reach.knee < min(leg.knee_most - 2.0, UPRIGHT_KNEE_DEG)
+
+
+@kernel
+def _look_for_step(leg: State, t: float) -> None:
     cycle, reach = leg.cycle, leg.reach
     if reach.samples * leg.screen.timeline.period < reach.lag and reach.speed > 0.0:
         return
@@ -144,11 +169,11 @@ def _look_for_step(leg: State, t: float, hip: float) -> None:
         leg.t_moved, leg.moved_to = t, reach.value
     elif t - leg.t_moved > 0.5:
         cycle.state = STILL
-    # Sitting down also moves the ankle ahead of the hip, but the knee bends all the way.
-    opens = leg.knee_most - reach.knee > 2.0 and reach.knee < UPRIGHT_KNEE_DEG
-    stiff = reach.speed < 0.7 * leg.peak_speed and reach.knee - leg.knee_at_rear < 10.0
+    elif leg.seated:
+        cycle.state = UNKNOWN
+    stiff = reach.speed < 0.7 * leg.peak_speed and reach.knee < min(leg.knee_at_rear + 10.0, STRAIGHT_DEG)
     stepped = reach.value - leg.rear > SHORTEST_STEP and leg.peak_speed > SLOWEST_SWING
-    if stepped and (opens or stiff) and t - leg.t_upright < 0.8 and hip < SEATED_HIP_DEG:
+    if stepped and (_knee_opens(leg) or stiff) and t - leg.t_upright < 0.8:
         cycle.flags = 0
         cycle.seen = 0
         if t - leg.t_rear < LONGEST_SWING_S:
@@ -159,7 +184,7 @@ def _look_for_step(leg: State, t: float, hip: float) -> None:
 
 
 @kernel
-def _stand(leg: State, t: float) -> None:
+def _stand(leg: State, t: float, shank: float) -> None:
     cycle, reach = leg.cycle, leg.reach
     then = t - reach.lag
     _follow_rise(leg, t, 0.0)
@@ -176,6 +201,8 @@ def _stand(leg: State, t: float) -> None:
         pass_landmark(cycle.phase, SLACKENS, then)
     if back > 0.6 and reach.speed > -0.6 * leg.pace and reach.speed > reach.last_speed:
         report(cycle, HO, then, t)  # the ankle is leaving its place, though a stiff knee doesn't bend
+    if back > 0.6 and shank < -DORSIFLEXION_DEG:
+        report(cycle, HO, t, t)
     # With the leg behind the body, the knee can bend only if the heel rises.
     if back < 0.5 or reach.knee < leg.knee_least + 1.0:
         leg.t_straightest = then
@@ -201,7 +228,7 @@ def _stand(leg: State, t: float) -> None:
         leg.pace = max((leg.front - leg.rear) / max(duration, 0.2), 0.1)
         report(cycle, TC, leg.t_rear if math.isnan(leg.t_lift) else leg.t_lift, t)
         _begin_swing(leg)
-    elif t - leg.t_moved > 1.0 or (rise > SHORTEST_STEP and back <= 0.3):
+    elif t - leg.t_moved > 0.5 or (rise > SHORTEST_STEP and back <= 0.3):
         leg.stage = WAITING
         leg.pace = 0.0
 
@@ -214,7 +241,7 @@ def _begin_swing(leg: State) -> None:
 
 
 @kernel
-def _swing(leg: State, t: float, hip: float) -> None:
+def _swing(leg: State, t: float) -> None:
     cycle, reach = leg.cycle, leg.reach
     then = t - reach.lag
     travel = reach.value - leg.rear
@@ -230,6 +257,7 @@ def _swing(leg: State, t: float, hip: float) -> None:
     if far and reach.speed < 0.5 * leg.peak_speed:
         pass_landmark(cycle.phase, BRAKING, then)
 
+    leg.knee_most = max(leg.knee_most, reach.knee)
     leg.hardest_braking = max(leg.hardest_braking, reach.braking)
     stall = 0.08 * leg.peak_speed
     if reach.speed > 2.0 * stall:
@@ -238,10 +266,10 @@ def _swing(leg: State, t: float, hip: float) -> None:
         leg.t_stalled = then
         if far:
             pass_landmark(cycle.phase, TURNS_BACK, then)
-    if then - leg.t_rear > LONGEST_SWING_S or hip > SEATED_HIP_DEG + 15.0:
+    if then - leg.t_rear > LONGEST_SWING_S:
         lose_track(cycle, True)
         _wait(leg, t)
-    elif not math.isnan(leg.t_stalled):
+    elif not math.isnan(leg.t_stalled) and (reach.knee < STRAIGHT_DEG or _knee_opens(leg)):
         _look_for_contact(leg, t, travel, far)
 
 

@@ -42,7 +42,6 @@ UNKNOWN_TILT, UNKNOWN_BIAS = 0.5, 0.05  # rad, rad/s
 TILT = record(
     attitude=QUATERNION,  # sensor to world
     velocity=VECTOR,  # level, world frame, about the recent mean
-    acceleration=VECTOR,  # world frame, without gravity
     rate=VECTOR,  # sensor frame, without bias
     bias=VECTOR,
     cov_vv=float,  # v: velocity, t: tilt, b: bias; the same for both level axes
@@ -72,8 +71,7 @@ def follow_tilt(tilt: State, dt: float, acc: Vector, gyr: Vector, resting: bool)
     last_rate, rate = get(tilt.rate), sub(gyr, get(tilt.bias))
     turn = add(scale(add(last_rate, rate), 0.5 * dt), scale(cross(last_rate, rate), dt * dt / 12.0))
     attitude = multiply(get_quaternion(tilt.attitude), small_turn(turn))
-    acceleration = sub(rotate(attitude, acc), (0.0, 0.0, GRAVITY))
-    velocity = add(get(tilt.velocity), scale(level(acceleration), dt))
+    velocity = add(get(tilt.velocity), scale(level(rotate(attitude, acc)), dt))
 
     # Across lost samples the rate did not change along a straight line.
     change = sub(rate, last_rate)
@@ -102,6 +100,5 @@ def follow_tilt(tilt: State, dt: float, acc: Vector, gyr: Vector, resting: bool)
 
     put_quaternion(tilt.attitude, attitude)
     put(tilt.velocity, scale(velocity, kept))
-    put(tilt.acceleration, acceleration)
     put(tilt.rate, rate)
     return unrotate(attitude, UP)

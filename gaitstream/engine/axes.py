@@ -1,0 +1,131 @@
+"""How a sensor sits on its segment, learned from steps alone, so that sitting or tapping teaches nothing."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gaitstream.engine.samples import Floats
+
+KEPT_PER_STEP = 0.97
+SAME_POSE_COS = math.cos(math.radians(30.0))  # a stride's mean pose, or standing; sitting is further off
+REMOUNTED_AFTER = 3  # steps in a row in a strange pose; fewer may be those onto a bicycle
+ENOUGH_SWING = 0.1  # rad: the shortest step turns each segment forward by more
+FLAT_RATE = 0.3  # rad/s: a foot in mid-stance, even a restless one
+CLEAR_SWAY, CLEAR_VAULT = 0.2, 0.02  # m/s^2 and m^2/s^3: in a step, well above the noise
+FEWEST_ROWS = 5
+SEEN_SHARE = 0.8  # of a stride: the mean of less is not the usual pose
+THIGH_LEAD = 0.5  # of the swing: the thigh sets off in double support, and stops well before contact
+
+
+class Step(NamedTuple):
+    """A stride that ended with a swing of the leg on `side`."""
+
+    side: str
+    t_start: float
+    t_tc: float
+    t_ic: float
+
+
+def across(vector: Floats, axis: Floats) -> Floats:
+    """The part of `vector` at right angles to the unit vector `axis`."""
+    return vector - (vector @ axis) * axis
+
+
+def unit(vector: Floats) -> Floats:
+    return vector / (math.hypot(*vector) or 1.0)
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    (ax, ay, az), (bx, by, bz) = a.tolist(), b.tolist()  # numpy's own takes ten times as long
+    return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
+
+
+class Axes:
+    """Unit vectors in the sensor frame."""
+
+    def __init__(self, part: str) -> None:
+        self._part = part
+        self.remounts = 0
+        self._start_over()
+
+    def _start_over(self) -> None:
+        self.right: Floats | None = None  # the flexion axis, pointing to the walker's right
+        self.usual_up = np.zeros(3)  # the mean vertical of a stride; a foot's while it is flat
+        self._poses = np.zeros(3)
+        self._scatter = np.zeros((3, 3))  # of the angular rate
+        self._votes = np.zeros(3)  # for `right`
+        self._odd_steps = 0
+
+    def is_upright(self, up: Floats) -> bool:
+        return bool(unit(up) @ self.usual_up > SAME_POSE_COS)
+
+    def learn(self, step: Step, recent: Any, standing_up: Floats | None, rests: list[Floats]) -> None:
+        """Take in the kernel's record of `step`. `rests` are the verticals of the still spells so far."""
+        rows = np.flatnonzero((recent["t"] >= step.t_start) & (recent["t"] <= step.t_ic))
+        rows = rows[np.argsort(recent["t"][rows])]
+        t, up, rate = recent["t"][rows], recent["up"][rows], recent["rate"][rows]
+        swing, settled = t >= step.t_tc, up.any(axis=1)
+        if swing.sum() < FEWEST_ROWS:
+            return
+        dt = float(np.median(np.diff(t)))
+        if settled.sum() * dt < SEEN_SHARE * (step.t_ic - step.t_start):
+            return
+        weights = np.full(len(t), dt)
+        if self._part == "foot":
+            weights *= ~swing / (1.0 + (rate * rate).sum(axis=1) / FLAT_RATE**2) ** 2
+        if not self._take_pose(weights @ up, rests):
+            return
+        if self._part == "pelvis":
+            self._learn_pelvis(step, dt, t[settled], up[settled], recent["acc"][rows[settled]])
+        else:
+            if self._part == "thigh":
+                lead = THIGH_LEAD * (step.t_ic - step.t_tc)
+                swing = (t >= step.t_tc - lead) & (t <= step.t_ic - lead)
+            self._learn_limb(dt, rate, swing, self.usual_up if standing_up is None else unit(standing_up))
+
+    def _take_pose(self, pose: Floats, rests: list[Floats]) -> bool:
+        if not pose.any():
+            return False
+        familiar = [self.usual_up] if self._poses.any() else rests
+        if familiar and max(unit(each) @ unit(pose) for each in familiar) < SAME_POSE_COS:
+            self._odd_steps += 1
+            if self._odd_steps < REMOUNTED_AFTER:
+                return False
+            self.remounts += 1
+            self._start_over()
+        self._odd_steps = 0
+        self._poses = KEPT_PER_STEP * self._poses + pose
+        self.usual_up = unit(self._poses)
+        return True
+
+    def _learn_limb(self, dt: float, rate: Floats, swing: Any, length: Floats) -> None:
+        """A limb turns mostly about its flexion axis, and forward from lift to landing."""
+        self._scatter = KEPT_PER_STEP * self._scatter + dt * rate.T @ rate
+        self._votes = KEPT_PER_STEP * self._votes + dt * rate[swing].sum(axis=0)
+        # It also twists about its own length, and flesh twists further. That is no flexion.
+        untwist = np.eye(3) - np.outer(length, length)
+        line = np.linalg.eigh(untwist @ self._scatter @ untwist)[1][:, -1]
+        forward = self._votes @ line
+        if self.right is not None or abs(forward) > max(
+            ENOUGH_SWING, 0.7 * math.hypot(*untwist @ self._votes)
+        ):
+            self.right = line if forward > 0.0 else -line
+
+    def _learn_pelvis(self, step: Step, dt: float, t: Floats, up: Floats, acc: Floats) -> None:
+        """The pelvis hardly pitches. It falls toward the swinging leg, and speeds up forward as it sinks."""
+        step_s = 0.5 * (step.t_ic - step.t_start)
+        swing, other_swing = t >= step.t_tc, (t >= step.t_tc - step_s) & (t <= step.t_ic - step_s)
+        if min(swing.sum(), other_swing.sum()) < FEWEST_ROWS:
+            return
+        lifting = (acc * up).sum(axis=1)
+        level = acc - lifting[:, None] * up
+        level -= level.mean(axis=0)
+        rising = dt * np.cumsum(lifting - lifting.mean())
+        sway = level[swing].mean(axis=0) - level[other_swing].mean(axis=0)
+        sway = across(sway, self.usual_up) * (0.5 if step.side == "right" else -0.5)
+        vault = cross(self.usual_up, rising @ level / len(level))
+        self._votes *= KEPT_PER_STEP
+        self._votes += sway / (math.hypot(*sway) + CLEAR_SWAY) + vault / (math.hypot(*vault) + CLEAR_VAULT)
+        if self.right is not None or math.hypot(*self._votes) > 1.0:
+            self.right = unit(across(self._votes, self.usual_up))
