@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from gaitstream.cli import check, control, cue, demo, emulate, listen, orthosis, replay, run
+from gaitstream.cli import analyze, check, control, cue, demo, emulate, listen, orthosis, replay, run
 from gaitstream.errors import GaitstreamError
 
 COMMANDS = [
@@ -18,6 +18,7 @@ COMMANDS = [
     check.check,
     emulate.emulate,
     replay.replay,
+    analyze.analyze,
     listen.listen,
     control.control,
     orthosis.orthosis,

@@ -40,7 +40,8 @@ class _Sensor:
     def title(self) -> str:
         path = self.table.path
         name = f"{self.maker.device}/{path.name}" if path.name.lower() in makers.DEVICE_FILES else path.name
-        return f"{self.label} in {name}" if self.label else name
+        label = f"{self.label} {self.kind}" if self.kind in ("angles", "reference") else self.label
+        return f"{label} in {name}" if self.label else name
 
     def unit(self, column: Column) -> str:
         return column.unit or self.maker.units.get(column.holds.partition("_")[0], "")
@@ -140,11 +141,11 @@ def _groups(
                 )
             if not missing:
                 groups[kind, label] = dict(own)
-            elif kind == "imu" and site_named(label, kind):
+            elif site_named(label, kind):
                 raise GaitstreamError(
-                    f"{label} in {table.path.name} has no {_listed(missing)}; {maker.remedy}."
+                    f"{table.path.name} has no {_listed(missing)} for {label!r}; {maker.remedy}."
                 )
-            elif not label or kind == "angles":
+            elif not label:
                 lacking = missing
     if not groups:
         raise GaitstreamError(f"{table.path.name} has no {_listed(lacking)}; {maker.remedy}.")

@@ -18,6 +18,7 @@ LONGEST_PREAMBLE = 200  # lines
 LONGEST_LINE = 100_000
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _FIRST_ROWS = 200
+_COMMENT = re.compile(r"\s*(//|#(?![A-Z/0]+[!?]|N/A))")  # but not a spreadsheet's #DIV/0!
 _MOST_UNREADABLE = 0.2  # of the rows: beyond it the table is misunderstood, not merely damaged
 
 
@@ -110,7 +111,7 @@ class Table:
         rows, faults, last = [], [], max(columns)
         for number, line in enumerate(lines, first):
             cells = _split(line, self.delimiter)
-            if not any(cells) or line.lstrip().startswith(("#", "//")) or cells[0] == self.names[0] != "":
+            if not any(cells) or _COMMENT.match(line) or cells[0] == self.names[0] != "":
                 continue
             if where and cells[where[0] : where[0] + 1] != [where[1]]:
                 continue
@@ -168,7 +169,8 @@ def _study_rows(table: Table, lines: list[str]) -> None:
     rows = [_split(line, table.delimiter) for line in lines]
     if rows and _are_units(rows[0]):
         for column, unit in enumerate(rows.pop(0)[: len(table.names)]):
-            table.names[column] += f" ({unit.strip('()[]')})" if unit else ""
+            if unit.strip("-") and not table.names[column].endswith((")", "]")):
+                table.names[column] += f" ({unit.strip('()[]')})"
         table.lines_above += 1
     table.first_rows = [row for row in rows if any(row)]
     if not table.first_rows:

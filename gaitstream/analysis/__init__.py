@@ -1,0 +1,1 @@
+"""Tables, reports and validation, from what the live engine says of a recording. It detects nothing."""

@@ -1,0 +1,99 @@
+"""Runs the live engine over a recording at full speed, with the calls that a service would make."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+from gaitstream.engine import Engine
+from gaitstream.engine.health import SILENT_AFTER_PERIODS, SILENT_AFTER_S
+from gaitstream.errors import GaitstreamError
+from gaitstream.files.recording import Call, Recording
+from gaitstream.messages import IMU_SITES, Message
+
+Progress = Callable[[float], None]  # takes the share that is done
+_TELL_EVERY_S = 10.0  # of the recording
+
+
+@dataclass
+class Coverage:
+    """How much of the recording one sensor saw."""
+
+    rate_hz: float
+    first: float
+    last: float
+    samples: int = 0
+    gaps: int = 0
+    longest_gap_s: float = 0.0
+
+    def __post_init__(self) -> None:
+        self.patience_s = max(SILENT_AFTER_S, SILENT_AFTER_PERIODS / self.rate_hz)
+
+    @property
+    def missing_pct(self) -> float:
+        return max(100 * (1 - self.samples / ((self.last - self.first) * self.rate_hz + 1)), 0.0)
+
+
+class Playback:
+    """Its messages are on the recording's clock. Tables count from `zero` on that clock."""
+
+    def __init__(self, recording: Recording, affected_side: str | None = None) -> None:
+        self.recording = recording
+        self.options = recording.engine_options | ({"affected_side": affected_side} if affected_side else {})
+        self.coverage: dict[str, Coverage] = {}
+        self._engine = self._new_engine()
+        first = next(recording.samples(), None)
+        self.start = self.end = first[0] if first else 0.0
+        # The host's clock means nothing afterwards. An export's own time does.
+        self.zero = self.start if recording.recorded_steps else 0.0
+
+    def messages(self, progress: Progress | None = None) -> Iterator[tuple[float, Message]]:
+        """Each message but `phase`, with the time of the sample that brought it out. A reset is one too."""
+        rates, coverage = self.recording.rates, self.coverage
+        seconds = max(stream.duration_s for stream in self.recording.streams.values())
+        tell_at = self.start
+        for step in self.recording.steps():
+            if isinstance(step, Call):
+                t, said = step.t, self._repeat(step)
+            else:
+                t, sensor, values = step
+                if sensor not in rates:
+                    continue
+                seen = coverage.get(sensor) or coverage.setdefault(sensor, Coverage(rates[sensor], t, t))
+                if t - seen.last > seen.patience_s:
+                    seen.gaps += 1
+                    seen.longest_gap_s = max(seen.longest_gap_s, t - seen.last)
+                seen.last = t
+                seen.samples += 1
+                said = self._push(t, sensor, values)
+                if t >= tell_at and progress and seconds:
+                    tell_at = t + _TELL_EVERY_S
+                    progress(min((t - self.start) / seconds, 1.0))
+            for message in said:
+                if message["kind"] != "phase":
+                    yield t, message
+        self.end = max((each.last for each in coverage.values()), default=self.start)
+        yield from ((self.end, message) for message in self._engine.flush())
+
+    def _push(self, t: float, sensor: str, values: tuple[float, ...]) -> list[Message]:
+        if sensor in IMU_SITES:
+            return self._engine.push(sensor, t, values[:3], values[3:])
+        if sensor == "range":
+            return self._engine.push_range(t, *values)
+        return self._engine.push_angles(sensor.removesuffix("_angles"), t, *values)
+
+    def _repeat(self, call: Call) -> list[Message]:
+        if call.name == "advance":
+            return self._engine.advance(call.t)
+        if call.name == "reset":
+            self._engine = self._new_engine()
+            return [{"kind": "reset", "t": call.t}]
+        if call.name == "calibrate":
+            with suppress(ValueError):  # a recording that began in mid-run may lack the standing before it
+                self._engine.calibrate()
+        return [call.message] if call.message else []
+
+    def _new_engine(self) -> Engine:
+        try:
+            return Engine(list(self.recording.rates), self.recording.rates, **self.options)
+        except ValueError as error:
+            raise GaitstreamError(f"{self.recording.path}: {error}") from None

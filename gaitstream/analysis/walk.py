@@ -1,0 +1,174 @@
+"""Gathers what a report needs. A stride costs a row of numbers, and its curves only go into running sums."""
+
+import math
+from array import array
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from operator import itemgetter
+
+import numpy as np
+
+from gaitstream.analysis.metrics import METRICS, Spread
+from gaitstream.engine.summary import STRAIGHT_DEG
+from gaitstream.files.recording import Floats
+from gaitstream.kernels.phase import LONGEST_STRIDE_S
+from gaitstream.kernels.screening import LONGEST_BRIDGE_S
+from gaitstream.messages import SIDES, Message
+
+JOINTS = ("hip_deg", "knee_deg", "ankle_deg")
+_COLUMNS = ("t_start", "t", "steady", *METRICS)
+_CURVE_POINTS = 100
+_MOST_ANGLES = 50_000  # samples: several strides at the highest rate
+_TIME = itemgetter(0)
+
+
+class Curve:
+    """The mean and SD of many strides' curves."""
+
+    def __init__(self) -> None:
+        self.n = 0
+        self._sum = self._squares = np.zeros(1)
+
+    def add(self, values: Floats) -> None:
+        if np.isfinite(values).all():
+            self.n += 1
+            self._sum, self._squares = self._sum + values, self._squares + values * values
+
+    @property
+    def mean(self) -> Floats:
+        return self._sum / self.n
+
+    @property
+    def sd(self) -> Floats:
+        return np.sqrt(np.maximum(self._squares - self._sum * self.mean, 0) / max(self.n - 1, 1))
+
+
+@dataclass(frozen=True)
+class Period:
+    name: str
+    start: float
+    end: float
+
+
+class Walk:
+    """Times in it count from `zero`."""
+
+    def __init__(self, zero: float) -> None:
+        self.marks: list[tuple[float, str]] = []
+        self.contacts: Counter[str] = Counter()
+        self.cues = 0
+        self.left_out: dict[str, Counter[str]] = defaultdict(Counter)  # by reason, then side
+        self.sources: dict[str, Counter[str]] = defaultdict(Counter)  # of contacts, by side
+        self.warnings: dict[str, float] = {}  # when each was first given
+        self.curves: dict[str, dict[str, Curve]] = defaultdict(lambda: defaultdict(Curve))
+        self.joint_zeros: set[str] = set()
+        self._zero = zero
+        self._rows: dict[str, array[float]] = defaultdict(lambda: array("d"))
+        self._angles: dict[str, list[tuple[float, ...]]] = defaultdict(list)
+        self._latest_is_steady: dict[str, bool] = {}
+        self._summaries: list[Message] = [{}]  # the last of each engine
+
+    def take(self, message: Message) -> None:
+        kind = message["kind"]
+        if kind == "angles":
+            self._take_angles(message)
+        elif kind == "event" and message["name"] == "ic":
+            self.contacts[message["side"]] += 1
+            self.sources[message["side"]][message["source"]] += 1
+        elif kind == "stride":
+            self._take_stride(message)
+        elif kind == "trajectory" and self._latest_is_steady[message["side"]]:
+            for name, values in message.items():
+                if isinstance(values, list):
+                    self.curves[name][message["side"]].add(np.array(values, float))
+        elif kind == "summary":
+            self._summaries[-1] = message
+        elif kind == "status":
+            for sensor in message["sensors"].values():
+                for warning in sensor["warnings"]:
+                    self.warnings.setdefault(warning["text"], message["t"] - self._zero)
+        elif kind == "mark":
+            self.marks.append((message["t"] - self._zero, str(message.get("text", ""))))
+        elif kind == "reset":
+            self._summaries.append({})
+            self.marks.append((message["t"] - self._zero, "after a reset"))
+        elif kind == "cue":
+            self.cues += 1
+
+    def _take_angles(self, message: Message) -> None:
+        recent = self._angles[message["side"]]
+        recent.append(
+            (message["t"], message["hip_deg"], message["knee_deg"], message["ankle_deg"], message["zero"])
+        )
+        if len(recent) > _MOST_ANGLES:
+            del recent[: bisect_left(recent, message["t"] - 2 * LONGEST_STRIDE_S, key=_TIME)]
+
+    def _take_stride(self, stride: Message) -> None:
+        side, steady = stride["side"], stride["steady"]
+        times = (stride["t_start"] - self._zero, stride["t"] - self._zero)
+        values = (math.nan if stride[name] is None else stride[name] for name in METRICS)
+        self._rows[side].extend((*times, steady, *values))
+        self._latest_is_steady[side] = steady
+        if not steady:
+            self.left_out[why_left_out(stride)][side] += 1
+        recent = self._angles[side]
+        del recent[: bisect_left(recent, stride["t_start"] - LONGEST_BRIDGE_S, key=_TIME)]
+        if steady and recent:
+            self._add_joint_curves(stride, recent)
+
+    def _add_joint_curves(self, stride: Message, recent: list[tuple[float, ...]]) -> None:
+        t, *joints = np.array([row[:4] for row in recent], float).T
+        inside = t[(t > stride["t_start"]) & (t < stride["t"])]
+        if np.diff(inside, prepend=stride["t_start"], append=stride["t"]).max() > LONGEST_BRIDGE_S:
+            return
+        self.joint_zeros.add(str(recent[0][4]))
+        points = np.linspace(stride["t_start"], stride["t"], _CURVE_POINTS)
+        for name, values in zip(JOINTS, joints, strict=True):
+            self.curves[name][stride["side"]].add(np.interp(points, t, values))
+
+    @property
+    def sides(self) -> list[str]:
+        return list(SIDES) + [side for side, rows in self._rows.items() if side not in SIDES and rows]
+
+    def column(self, side: str, name: str) -> Floats:
+        return np.frombuffer(self._rows[side])[_COLUMNS.index(name) :: len(_COLUMNS)]
+
+    def steady(self, side: str, period: Period | None = None) -> np.ndarray:
+        """Which strides count. In a period, those that lie wholly in it."""
+        chosen = self.column(side, "steady") > 0
+        if period:
+            chosen &= (self.column(side, "t_start") >= period.start) & (self.column(side, "t") <= period.end)
+        return chosen
+
+    def spread(self, name: str, side: str | None = None, period: Period | None = None) -> Spread:
+        """Over the steady strides of one side, or of all."""
+        sides = [side] if side else self.sides
+        return Spread.of(np.concatenate([self.column(s, name)[self.steady(s, period)] for s in sides]))
+
+    @property
+    def strides(self) -> int:
+        return sum(len(self.column(side, "t")) for side in self.sides)
+
+    @property
+    def steady_strides(self) -> int:
+        return sum(int(self.steady(side).sum()) for side in self.sides)
+
+    def total(self, field: str) -> float | None:
+        """`distance_m` or `walking_s`."""
+        known = [each[field] for each in self._summaries if each.get(field) is not None]
+        return sum(known) if known else None
+
+    def periods(self, start: float, end: float) -> list[Period]:
+        begins = [(start, "before the first mark"), *sorted(self.marks, key=_TIME)]
+        ends = [*(t for t, _ in begins[1:]), end]
+        return [Period(name, t, until) for (t, name), until in zip(begins, ends, strict=True)]
+
+
+def why_left_out(stride: Message) -> str:
+    """Its first flag, `turn` or `pace`; empty for a steady stride."""
+    if stride["steady"]:
+        return ""
+    if stride["flags"]:
+        return str(stride["flags"][0])
+    return "turn" if abs(stride["heading_change_deg"] or 0.0) > STRAIGHT_DEG else "pace"

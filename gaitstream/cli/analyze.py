@@ -1,0 +1,72 @@
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gaitstream.cli.options import AccUnit, AngleUnit, GyrUnit, KneeFlexion, Rate, Sites, TimeUnit
+from gaitstream.cli.progress import progress_bar
+from gaitstream.errors import GaitstreamError
+
+
+def analyze(
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="PATH...", help="Recordings, exports, or exports' folders.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the tables and the report go.")],
+    affected_side: Annotated[
+        str | None, typer.Option(metavar="left|right", help="The side that signs the symmetry indices.")
+    ] = None,
+    site: Sites = None,
+    rate: Rate = None,
+    time_unit: TimeUnit = None,
+    acc_unit: AccUnit = None,
+    gyr_unit: GyrUnit = None,
+    angle_unit: AngleUnit = None,
+    knee_flexion: KneeFlexion = None,
+) -> None:
+    """Write events.csv, strides.csv and report.html for a recording, or for each of several."""
+    from gaitstream.analysis import batch
+    from gaitstream.analysis.analyze import Job, analyze
+    from gaitstream.files.sites import parse_site_options
+
+    if affected_side not in (None, "left", "right"):
+        raise GaitstreamError(f"--affected-side is left or right, not {affected_side!r}.")
+    reading = {
+        "sites": parse_site_options(site or []),
+        "rate_hz": rate,
+        "time_unit": time_unit,
+        "acc_unit": acc_unit,
+        "gyr_unit": gyr_unit,
+        "angle_unit": angle_unit,
+        "knee_flexion": knee_flexion,
+    }
+    several = len(paths) > 1
+    jobs = [
+        Job(path, name, out / name if several else out, reading, affected_side)
+        for path, name in zip(paths, batch.names_for(paths), strict=True)
+    ]
+    with progress_bar("Analysing") as progress:
+        outcomes = (
+            batch.analyze_all(jobs, out, progress) if several else {jobs[0].name: analyze(jobs[0], progress)}
+        )
+    for name, outcome in outcomes.items():
+        for line in [str(outcome)] if isinstance(outcome, GaitstreamError) else outcome.notes:
+            print(f"{name}: {line}" if several else line, file=sys.stderr)
+        if not isinstance(outcome, GaitstreamError):
+            print(f"{name}: {_in_short(outcome.summary)}")
+    print(f"Wrote {out / 'report.html'} and its tables.")
+    if failed := sum(isinstance(each, GaitstreamError) for each in outcomes.values()):
+        raise GaitstreamError(
+            f"{failed} of {len(jobs)} recordings could not be analysed; see the causes above."
+        )
+
+
+def _in_short(summary: dict[str, Any]) -> str:
+    if not summary["strides"]:
+        return "no walking was found."
+    figures = [f"{summary['strides']} strides, {summary['steady_strides']} of them steady"]
+    for name, pattern in (("speed_mps", "{:.2f} m/s"), ("cadence_spm", "{:.0f} steps a minute")):
+        if summary[name] is not None:
+            figures.append(pattern.format(summary[name]))
+    return ", ".join(figures) + "."
