@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, SerializeAsAny, field_validator, model_val
 from gaitstream.control import is_local
 from gaitstream.settings import Settings
 from gaitstream.sources.base import SourceConfig
+from gaitstream.sources.datagrams import DatagramConfig
 from gaitstream.sources.kinds import parse_source
 from gaitstream.wire import DEFAULT_ENDPOINT
 
@@ -76,4 +77,15 @@ class Config(ServiceConfig):
         for sensor in sensors:
             if sensors.count(sensor) > 1:
                 raise ValueError(f"{sensor} is given twice; give each sensor its own site.")
+        return self
+
+    @model_validator(mode="after")
+    def _each_udp_port_once(self) -> Self:
+        places = [(each.host, each.port) for each in self.sources if isinstance(each, DatagramConfig)]
+        for host, port in places:
+            if places.count((host, port)) > 1:
+                raise ValueError(
+                    f"UDP port {port} is given twice; give each source its own, "
+                    "or list the devices that share it under `sensors` in one source."
+                )
         return self

@@ -17,6 +17,17 @@ REFERENCES = ("left_reference", "right_reference")  # foot switches and force pl
 ImuSite = Annotated[str, AfterValidator(lambda site: one_of(site, IMU_SITES, "site"))]
 
 
+def each_once(sensors: dict[str, str]) -> dict[str, str]:
+    """For validators of a table from sites to devices."""
+    if not sensors:
+        raise ValueError("there is no sensor here; name the device of each site.")
+    devices = list(sensors.values())
+    for device in devices:
+        if devices.count(device) > 1:
+            raise ValueError(f"{device} is given twice; give each site its own device.")
+    return sensors
+
+
 class Sample(NamedTuple):
     """One reading. The sensor's name says what `values` holds:
 

@@ -1,58 +1,81 @@
-"""x-io's x-OSC: `/imu` messages over UDP, with neither a time nor a counter."""
+"""x-io's x-OSC: `/imu` messages with neither a time nor a counter, and foot switches on its inputs."""
 
-import math
-from typing import Any
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from gaitstream.sources import osc
-from gaitstream.sources.base import STANDARD_GRAVITY, Channel, ImuSite, Sample, Source
-from gaitstream.sources.datagrams import DatagramConfig, DatagramSource
+from gaitstream.settings import Settings
+from gaitstream.sources.base import Channel, Sample, Source
+from gaitstream.sources.osc import OscMessage
+from gaitstream.sources.xio import ANY_BOARD, BoardAddress, XioConfig, XioDecoder, addresses_of
 
-_RADIANS = math.pi / 180
-_IMU_ARGUMENTS = 10  # some firmware adds Euler angles after these
-
-
-def imu_values(arguments: tuple[Any, ...]) -> tuple[float, ...]:
-    """From x-io's order and units (gyr in deg/s, then acc in g) to ours."""
-    try:
-        gx, gy, gz, ax, ay, az = arguments[:6]
-        usable = len(arguments) >= _IMU_ARGUMENTS and math.isfinite(gx + gy + gz + ax + ay + az)
-    except TypeError:
-        usable = False
-    if not usable:
-        raise ValueError("an IMU message needs ten finite numbers")
-    g = STANDARD_GRAVITY
-    return (ax * g, ay * g, az * g, gx * _RADIANS, gy * _RADIANS, gz * _RADIANS)
+INPUTS = 16
+_DIGITAL, _ANALOGUE = "/inputs/digital", "/inputs/analogue"
 
 
-class XoscDecoder:
-    def __init__(self, site: str) -> None:
-        self._site = site
-        self.details: dict[str, dict[str, Any]] = {}
+class FootSwitch(Settings):
+    """The foot is loaded while any of its inputs is."""
 
-    def decode(self, packet: bytes, sender: str, t_arrival: float) -> list[Sample]:
-        samples = []
-        for address, arguments, _ in osc.decode(packet):
-            if address.endswith("/imu"):  # the device may be set to add a prefix
-                samples.append(Sample(self._site, imu_values(arguments), t_arrival))
-            elif address.endswith("/battery") and arguments:
-                volts = arguments[0]
-                if isinstance(volts, float) and math.isfinite(volts):
-                    self.details[self._site] = {"battery_v": round(volts, 2)}
-        return samples
+    inputs: list[Annotated[int, Field(ge=1, le=INPUTS)]] = Field(min_length=1)
+    loaded: Literal["high", "low"] = "high"
+    threshold: float | None = None  # with it, the analogue inputs are read in place of the digital ones
+    board: BoardAddress | None = None
+
+    def is_loaded(self, levels: tuple[float, ...]) -> bool:
+        threshold = 0.5 if self.threshold is None else self.threshold
+        try:
+            return any((levels[number - 1] > threshold) == (self.loaded == "high") for number in self.inputs)
+        except (IndexError, TypeError):
+            raise ValueError("an inputs message needs a number for each input") from None
 
 
-class XoscConfig(DatagramConfig):
-    site: ImuSite
-    port: int = Field(8000, ge=1, le=65535, strict=True)
-    rate_hz: float = Field(100.0, gt=0)
+class XoscConfig(XioConfig):
+    switches: dict[Literal["left", "right"], FootSwitch] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _each_switch_has_a_board(self) -> Self:
+        for side in self.switches:
+            self.board_of_switch(side)
+        return self
+
+    def board_of_switch(self, side: Literal["left", "right"]) -> str:
+        if not self.sensors:
+            return self.switches[side].board or ANY_BOARD
+        if board := self.switches[side].board or self.sensors.get(f"{side}_foot"):
+            return board
+        raise ValueError(f"nothing says which board has the {side} switch; give its address as board.")
 
     def channels(self) -> list[Channel]:
-        return [Channel(self.site, self.rate_hz)]
+        return self.imu_channels() + [Channel(f"{side}_reference", None) for side in self.switches]
 
     def create(self) -> Source:
-        decoder = XoscDecoder(self.site)
-        source = DatagramSource(self, decoder.decode)
-        source.details = decoder.details
-        return source
+        return XoscDecoder(self).source(self)
+
+
+class XoscDecoder(XioDecoder):
+    imu_address = "/imu"
+    has_clock = False
+
+    def __init__(self, config: XoscConfig) -> None:
+        super().__init__(config)
+        self._switches = [
+            (f"{side}_reference", config.board_of_switch(side), switch)
+            for side, switch in config.switches.items()
+        ]
+        self._loaded: dict[str, bool] = {}
+
+    def battery(self, numbers: list[float]) -> dict[str, float]:
+        return {"battery_v": round(numbers[0], 2)} if numbers else {}
+
+    def other_samples(self, message: OscMessage, sender: str, t_arrival: float) -> list[Sample]:
+        """A sample for each switch that has changed."""
+        samples = []
+        for sensor, board, switch in self._switches:
+            ending = _DIGITAL if switch.threshold is None else _ANALOGUE
+            prefix = message.address.removesuffix(ending)
+            if prefix != message.address and board in addresses_of(sender, prefix):
+                loaded = switch.is_loaded(message.arguments)
+                if loaded != self._loaded.get(sensor):
+                    self._loaded[sensor] = loaded
+                    samples.append(Sample(sensor, (float(loaded),), t_arrival))
+        return samples

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gaitstream.sources import osc
-from gaitstream.sources.xosc import XoscDecoder
+from gaitstream.sources.xosc import XoscConfig, XoscDecoder
 
 IMU = b"/imu\0\0\0\0,ffffffffff\0" + struct.pack(">10f", 180, -90, 0, 0, 0.5, 1, 0, 0, 0, 25)
 
@@ -20,7 +20,7 @@ arguments = st.lists(
 
 
 def decode(packet):
-    return XoscDecoder("left_foot").decode(packet, "127.0.0.1", 5.0)
+    return XoscDecoder(XoscConfig(kind="xosc", site="left_foot")).decode(packet, "127.0.0.1", 5.0)
 
 
 @given(arguments)

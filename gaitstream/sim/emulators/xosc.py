@@ -4,21 +4,24 @@ import math
 import socket
 import threading
 from collections.abc import Iterable, Mapping, Sequence
+from typing import ClassVar
 
 from gaitstream.files.recording import Row
+from gaitstream.messages import IMU_SITES
 from gaitstream.sim.emulators.base import LOOPBACK, DatagramEmulator, Table, free_udp_port
 from gaitstream.sim.emulators.pacing import paced
 from gaitstream.sources import osc
-from gaitstream.sources.base import STANDARD_GRAVITY
+from gaitstream.sources.base import REFERENCES, STANDARD_GRAVITY
+from gaitstream.sources.xosc import INPUTS
 
 _MAGNETOMETER_AND_TEMPERATURE = (0.0, 0.0, 0.0, 25.0)
 
 
-def imu_packet(values: Sequence[float]) -> bytes:
+def imu_packet(values: Sequence[float], address: str = "/imu") -> bytes:
     """From a sample's values: acc in m/s^2, then gyr in rad/s."""
     gyr = (math.degrees(value) for value in values[3:])
     acc = (float(value) / STANDARD_GRAVITY for value in values[:3])
-    return osc.encode("/imu", *gyr, *acc, *_MAGNETOMETER_AND_TEMPERATURE)
+    return osc.encode(address, *gyr, *acc, *_MAGNETOMETER_AND_TEMPERATURE)
 
 
 def play(rows: Iterable[Row], ports: Mapping[str, int], stopping: threading.Event | None = None) -> None:
@@ -30,17 +33,25 @@ def play(rows: Iterable[Row], ports: Mapping[str, int], stopping: threading.Even
 
 
 class XoscEmulator(DatagramEmulator):
-    """Each board sends to a port of its own."""
+    """Each board sends to a port of its own. A foot switch is on input 1 of a further board."""
+
+    sensors: ClassVar[Sequence[str]] = (*IMU_SITES, *REFERENCES)
 
     def __init__(self, rates: Mapping[str, float], port: str | None = None) -> None:
         super().__init__(rates, port)
-        self.ports = {site: self.port + n if port else free_udp_port() for n, site in enumerate(rates)}
+        self.ports = {name: self.port + n if port else free_udp_port() for n, name in enumerate(rates)}
 
     def sources(self) -> list[Table]:
-        return [
-            {"kind": "xosc", "site": site, "host": LOOPBACK, "port": port, "rate_hz": self.rates[site]}
-            for site, port in self.ports.items()
-        ]
+        return [{**self.board(name), "host": LOOPBACK, "port": port} for name, port in self.ports.items()]
+
+    def board(self, sensor: str) -> Table:
+        if sensor in REFERENCES:
+            return {"kind": "xosc", "switches": {sensor.removesuffix("_reference"): {"inputs": [1]}}}
+        return {"kind": "xosc", "site": sensor, "rate_hz": self.rates[sensor]}
 
     def send(self, t: float, sensor: str, values: Sequence[float]) -> None:
-        self.transmit(imu_packet(values), self.ports[sensor])
+        if sensor in REFERENCES:
+            packet = osc.encode("/inputs/digital", int(values[0] > 0), *[0] * (INPUTS - 1))
+        else:
+            packet = imu_packet(values)
+        self.transmit(packet, self.ports[sensor])
