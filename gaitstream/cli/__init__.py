@@ -9,12 +9,13 @@ from typing import Annotated
 
 import typer
 
-from gaitstream.cli import analyze, check, control, cue, demo, emulate, listen, orthosis, replay, run
+from gaitstream.cli import analyze, check, control, cue, demo, devices, emulate, listen, orthosis, replay, run
 from gaitstream.errors import GaitstreamError
 
 COMMANDS = [
     demo.demo,
     run.run,
+    devices.devices,
     check.check,
     emulate.emulate,
     replay.replay,
