@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gaitstream.errors import GaitstreamError
-from gaitstream.files import exports
+from gaitstream.files import exports, mtb
 from gaitstream.files.mcap_file import reader as mcap_reader
 from gaitstream.files.mcap_file.records import is_mcap
 from gaitstream.files.recording import Recording
@@ -37,20 +37,22 @@ def read(
         path.stat()
         if path.is_file() and is_mcap(path):
             return _read_own(path, bool(sites) or hints != Hints())
+        if path.is_file() and mtb.is_log(path):
+            return mtb.read(path, sites or {}, rate_hz)
         folder = path if path.is_dir() else path.parent if is_sensor_map(path) else None
         if recording := exports.read(
             path, exports.files_in(folder) if folder else [path], sites or {}, hints
         ):
             return recording
-        inside = sorted(path.glob("*.mcap"))
+        inside = sorted(path.glob("*.mcap")) or sorted(path.glob("*.[mM][tT][bB]"))
         if len(inside) == 1:
-            return read(inside[0])
+            return read(inside[0], sites, rate_hz)
     if inside:
         raise GaitstreamError(f"{path} holds {len(inside)} recordings; name the files, as in {inside[0]}.")
     if path.suffix.lower() in _WORKBOOKS:
         raise GaitstreamError(f"{path} is a workbook; save its sheet as CSV.")
     raise GaitstreamError(
-        f"{path} holds no recording that gaitstream reads; give an .mcap file, a sensor maker's export, "
+        f"{path} holds no recording that gaitstream reads; give an .mcap or .mtb file, a maker's export, "
         "an OpenSim .mot, or a CSV with a header like time,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z."
     )
 

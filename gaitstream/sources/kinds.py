@@ -7,8 +7,12 @@ from gaitstream.sources.base import SourceConfig
 
 # Named, not imported, so that a driver's libraries load only where it is used.
 BUILT_IN = {
+    "awinda": "gaitstream.sources.xsens.awinda:AwindaConfig",
     "bridge": "gaitstream.sources.bridge:BridgeConfig",
+    "dot": "gaitstream.sources.dot.source:DotConfig",
     "dwm1001": "gaitstream.sources.dwm1001:Dwm1001Config",
+    "mvn": "gaitstream.sources.mvn:MvnConfig",
+    "ngimu": "gaitstream.sources.ngimu:NgimuConfig",
     "udp": "gaitstream.sources.udp:UdpConfig",
     "xosc": "gaitstream.sources.xosc:XoscConfig",
 }

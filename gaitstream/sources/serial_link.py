@@ -1,6 +1,7 @@
 """The I/O shell for devices on a serial port."""
 
 import errno
+import sys
 from abc import abstractmethod
 from contextlib import suppress
 from pathlib import Path
@@ -15,6 +16,13 @@ from gaitstream.sources.threaded import ThreadedSource
 
 _READ_TIMEOUT_S = 0.05  # how soon the thread notices that it should stop
 _WRITE_TIMEOUT_S = 0.5
+
+if sys.platform == "win32":
+    _PORT_ERRORS = (OSError,)
+else:
+    import termios
+
+    _PORT_ERRORS = (OSError, termios.error)  # pyserial lets the second through, and it is no OSError
 
 
 class SerialConfig(SourceConfig):
@@ -82,7 +90,7 @@ class SerialSource(ThreadedSource):
             raise GaitstreamError(
                 f"The device on {self.port} takes no commands; check the cable, and that this is its port."
             ) from None
-        except OSError:
+        except _PORT_ERRORS:
             raise GaitstreamError(f"{self.port} was unplugged; plug the device in again.") from None
         finally:
             with suppress(OSError, Stopped):
@@ -106,7 +114,7 @@ class SerialSource(ThreadedSource):
         self.link.port = self.port
         try:
             self.link.open()
-        except (OSError, ValueError) as error:
+        except (*_PORT_ERRORS, ValueError) as error:
             raise GaitstreamError(explain_open_failure(self.port, error)) from None
         # An FTDI chip otherwise holds bytes for up to 16 ms. Only Linux has the call, and not for every port.
         with suppress(AttributeError, NotImplementedError, OSError, ValueError):

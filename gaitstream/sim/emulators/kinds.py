@@ -7,8 +7,12 @@ from gaitstream.settings import suggest
 from gaitstream.sim.emulators.base import Emulator
 
 EMULATORS = {
+    "awinda": "gaitstream.sim.emulators.awinda:AwindaEmulator",
     "bridge": "gaitstream.sim.emulators.bridge:BridgeEmulator",
+    "dot": "gaitstream.sim.emulators.dot:DotEmulator",
     "dwm1001": "gaitstream.sim.emulators.dwm1001:Dwm1001Emulator",
+    "mvn": "gaitstream.sim.emulators.mvn:MvnEmulator",
+    "ngimu": "gaitstream.sim.emulators.ngimu:NgimuEmulator",
     "udp": "gaitstream.sim.emulators.udp:UdpEmulator",
     "xosc": "gaitstream.sim.emulators.xosc:XoscEmulator",
 }

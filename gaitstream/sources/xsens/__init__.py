@@ -1,0 +1,1 @@
+"""Xsens' Xbus devices: the MTw Awinda station, and wired trackers."""

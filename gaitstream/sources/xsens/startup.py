@@ -1,0 +1,151 @@
+"""The commands that bring a station, or a wired tracker, to streaming.
+
+Steps 3 to 7 for a station are pieced together from recordings and published code, and have never met one.
+So each failure names its step and what came back.
+"""
+
+import struct
+from collections.abc import Callable, Collection, Iterable, Sequence
+from time import perf_counter
+from typing import Protocol
+
+from gaitstream.errors import GaitstreamError
+from gaitstream.sources.xsens import mtdata2
+from gaitstream.sources.xsens.xbus import Frame, Id
+
+STATION, DONGLE = 0x0120_0000, 0x0121_0000
+COUNT_AT, DEVICES_AT, DEVICE_SIZE = 96, 98, 20  # in a configuration
+WAIT_FOR_MTW_S = 30.0
+_FAMILY_MASK = 0x8FFF_0000
+_FLOW_CONTROL_FROM = bytes([4, 2, 1])  # a station's firmware
+_EVERY_PACKET = 0xFFFF
+_REPLY_S = 0.5
+_TRIES = 3
+_POLL_S = 0.25
+
+
+class Link(Protocol):
+    port: str
+
+    def send(self, frame: Frame) -> None: ...
+
+    def next_frame(self, deadline: float) -> Frame | None: ...
+
+    def pass_over(self, frame: Frame) -> None:
+        """A frame that answers nothing."""
+
+    def configure(self, *, baud: int | None = None, rtscts: bool | None = None) -> None: ...
+
+
+class StartUp:
+    """`on_waiting` is told which devices have not joined yet."""
+
+    def __init__(self, link: Link, on_waiting: Callable[[set[int]], None]) -> None:
+        self.in_charge = self.radio_on = False
+        self._link = link
+        self._on_waiting = on_waiting
+
+    def run(self, bauds: Sequence[int], devices: Collection[int], rate_hz: int, channel: int) -> set[int]:
+        """Returns the devices that never joined; the others are streaming."""
+        self._find_baud(bauds)
+        self.in_charge = True
+        device = int.from_bytes(self._step("2 (read the device id)", Id.REQUEST_DEVICE_ID)[-4:])
+        missing: set[int] = set()
+        if device & _FAMILY_MASK in (STATION, DONGLE):
+            missing = self._start_station(device, devices, rate_hz, channel)
+        else:
+            self._start_wired(device, devices, rate_hz)
+        self._step("8 (start measuring)", Id.GO_TO_MEASUREMENT)
+        return missing
+
+    def undo(self) -> None:
+        """With the radio off the MTw go to sleep, and spare their batteries."""
+        if self.in_charge:
+            self._link.send(Frame(Id.GO_TO_CONFIG))
+        if self.radio_on:
+            self._link.send(Frame(Id.DISABLE_RADIO))
+
+    def _find_baud(self, bauds: Sequence[int]) -> None:
+        for baud in [*bauds, *bauds]:
+            self._link.configure(baud=baud)
+            if (reply := self._ask(Frame(Id.GO_TO_CONFIG))) and reply.id != Id.ERROR:
+                return
+        raise self._failure(
+            "1 (go to configuration)",
+            f"no answer at {', '.join(map(str, bauds))} baud; check that this is the Xsens device's port",
+        )
+
+    def _start_station(self, station: int, devices: Collection[int], rate_hz: int, channel: int) -> set[int]:
+        firmware = self._step("2 (read the firmware's version)", Id.REQUEST_FIRMWARE)
+        if station & _FAMILY_MASK == STATION and firmware[:3] >= _FLOW_CONTROL_FROM:
+            self._link.configure(rtscts=True)
+        self._step("3 (set the rate)", Id.SET_OUTPUT, struct.pack(">HH", mtdata2.SNAPSHOT, rate_hz))
+        self._step("4 (radio off)", Id.DISABLE_RADIO)
+        self.radio_on = True
+        self._step("5 (radio on)", Id.ENABLE_RADIO, bytes([channel]))
+        self._step("6 (go operational)", Id.SET_OUTPUT)
+        return self._wait_for(set(devices))
+
+    def _wait_for(self, wanted: set[int]) -> set[int]:
+        """One flat battery must not keep the others from streaming, so the wait ends."""
+        step, deadline = "7 (wait for the MTw)", perf_counter() + WAIT_FOR_MTW_S
+        while True:
+            joined = set(device_ids(self._step(step, Id.REQUEST_CONFIGURATION)))
+            self._on_waiting(wanted - joined)
+            if wanted <= joined or perf_counter() > deadline:
+                break
+            again = perf_counter() + _POLL_S
+            while frame := self._link.next_frame(again):
+                self._link.pass_over(frame)
+        if not wanted & joined:
+            others = f", only {id_list(joined)}" if joined else ""
+            raise self._failure(
+                step, f"none of {id_list(wanted)} joined{others}; undock them, and check the ids"
+            )
+        return wanted - joined
+
+    def _start_wired(self, device: int, devices: Collection[int], rate_hz: int) -> None:
+        if list(devices) != [device]:
+            raise self._failure(
+                "2 (read the device id)",
+                f"this is the wired tracker {device:08X}, not a station; list that id alone under sensors",
+            )
+        outputs = [(mtdata2.PACKET_COUNTER, _EVERY_PACKET), (mtdata2.SAMPLE_TIME, _EVERY_PACKET)]
+        outputs += [(mtdata2.ACCELERATION, rate_hz), (mtdata2.RATE_OF_TURN, rate_hz)]
+        self._step("3 (set the rate)", Id.SET_OUTPUT, b"".join(struct.pack(">HH", *each) for each in outputs))
+
+    def _step(self, step: str, id_: int, payload: bytes = b"") -> bytes:
+        way_out = "try again, or start it with the vendor's software and set listen_only = true"
+        for _ in range(_TRIES):
+            if reply := self._ask(Frame(id_, payload)):
+                if reply.id == Id.ERROR:
+                    raise self._failure(step, f"it answered with error {reply.payload[:1].hex()}; {way_out}")
+                return reply.payload
+        raise self._failure(step, f"no answer; {way_out}")
+
+    def _ask(self, request: Frame) -> Frame | None:
+        self._link.send(request)
+        deadline = perf_counter() + _REPLY_S
+        while frame := self._link.next_frame(deadline):
+            if frame.id in (request.id + 1, Id.ERROR):
+                return frame
+            if frame.id == Id.WAKE_UP:
+                self._link.send(Frame(Id.WAKE_UP + 1))
+            else:
+                self._link.pass_over(frame)
+        return None
+
+    def _failure(self, step: str, why: str) -> GaitstreamError:
+        return GaitstreamError(
+            f"The Xsens device on {self._link.port} failed at start-up step {step}: {why}."
+        )
+
+
+def device_ids(configuration: bytes) -> list[int]:
+    count = int.from_bytes(configuration[COUNT_AT:DEVICES_AT])
+    starts = range(DEVICES_AT, len(configuration) - 3, DEVICE_SIZE)[:count]
+    return [int.from_bytes(configuration[at : at + 4]) for at in starts]
+
+
+def id_list(devices: Iterable[int]) -> str:
+    return ", ".join(f"{device:08X}" for device in sorted(devices))

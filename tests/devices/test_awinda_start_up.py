@@ -1,0 +1,105 @@
+import errno
+import os
+
+import pytest
+import serial
+from emulation import emulated, playing, probing, warnings_of, watch
+from harness import wait_until
+
+from gaitstream.sources.serial_link import explain_open_failure
+from gaitstream.sources.xsens import startup, xbus
+from gaitstream.sources.xsens.xbus import Frame, Id
+
+
+@pytest.fixture
+def station():
+    with emulated("awinda", "left_foot", "right_foot") as device:
+        rows = ((n / 100, site, (0, 0, 9.8, 0, 0, 0)) for n in range(10**6) for site in device.rates)
+        with playing(device, rows):
+            yield device
+
+
+def first_error(*sources):
+    with probing(*sources) as probe:
+        watch(probe, lambda now: probe.errors())
+        return probe.errors()[0]
+
+
+def all_heard(now):
+    return all(each.heard for each in now.values())
+
+
+def test_the_commands_are_the_documented_bytes():
+    frames = [
+        Frame(Id.GO_TO_CONFIG),
+        Frame(Id.SET_OUTPUT, b"\xc8\x10\0\x64"),
+        Frame(Id.ENABLE_RADIO, b"\x0b"),
+    ]
+    assert [xbus.encode(each).hex() for each in frames] == [
+        "faff3000d1",
+        "faffc004c810006401",
+        "faffb2010b43",
+    ]
+
+
+def test_a_station_is_started_in_order_on_one_clock_and_left_with_its_radio_off(station):
+    with probing(*station.sources()) as probe:
+        readings = watch(probe, lambda now: all_heard(now) and "battery_pct" in now["left_foot"].status)
+        assert bytes(dict.fromkeys(station.requests)).hex(" ") == "30 00 12 c0 b4 b2 0c 10"
+    status = readings["left_foot"].status
+    assert (status["clock"], status["battery_pct"], status["rssi_dbm"]) == ("shared", 87, -50)
+    wait_until(lambda: station.requests[-2:] == [Id.GO_TO_CONFIG, Id.DISABLE_RADIO])
+
+
+@pytest.mark.parametrize(
+    ("request_id", "reply", "said"),
+    [
+        (Id.GO_TO_CONFIG, None, "step 1 (go to configuration): no answer at 2000000 baud"),
+        (Id.ENABLE_RADIO, Frame(Id.ERROR, b"\x21"), "step 5 (radio on): it answered with error 21"),
+        (Id.GO_TO_MEASUREMENT, None, "step 8 (start measuring): no answer"),
+        (Id.REQUEST_DEVICE_ID, Frame(1, b"\x03\x70\0\1"), "the wired tracker 03700001"),
+    ],
+)
+def test_a_failure_names_its_step(station, request_id, reply, said):
+    usual = station.answer
+    station.answer = lambda request: reply if request.id == request_id else usual(request)
+    assert said in first_error({**station.sources()[0], "baud": 2_000_000})
+
+
+def test_a_missing_mtw_is_named_and_the_others_stream(station, monkeypatch):
+    monkeypatch.setattr(startup, "WAIT_FOR_MTW_S", 0.1)
+    [source] = station.sources()
+    with probing({**source, "sensors": {**source["sensors"], "pelvis": "00B40009"}}) as probe:
+        readings = watch(probe, lambda now: now["left_foot"].heard)
+    assert "00B40009 of pelvis has not joined" in warnings_of(readings["pelvis"])
+
+
+def test_listening_sends_nothing(station):
+    station.measuring = True
+    with probing({**station.sources()[0], "listen_only": True}) as probe:
+        watch(probe, all_heard)
+    assert station.requests == []
+
+
+@pytest.mark.parametrize("says_so", [True, False])
+def test_a_station_that_reboots_on_its_port_is_started_again(station, says_so):
+    with probing(*station.sources()) as probe:
+        watch(probe, all_heard)
+        station.measuring = False
+        if says_so:
+            station.transmit(xbus.encode(Frame(Id.WAKE_UP)))
+        watch(probe, lambda now: probe.errors())
+        assert ("rebooted" if says_so else "check") in probe.errors()[0]
+        watch(probe, lambda now: not probe.errors() and station.measuring and all_heard(now))
+
+
+def test_a_port_that_is_missing_or_held_is_explained(station, tmp_path):
+    [source] = station.sources()
+    assert "gaitstream devices" in first_error({**source, "port": str(tmp_path / "none")})
+    with serial.Serial(station.port, exclusive=True):
+        assert "held by another program" in first_error(source)
+
+
+def test_a_missing_permission_says_how_to_get_it(station):
+    error = serial.SerialException(errno.EACCES, os.strerror(errno.EACCES))
+    assert "sudo usermod -aG" in explain_open_failure(station.port, error)
