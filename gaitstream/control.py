@@ -3,6 +3,7 @@
 import ipaddress
 import itertools
 import math
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 
@@ -10,7 +11,9 @@ import msgpack
 import zmq
 
 from gaitstream.errors import GaitstreamError
+from gaitstream.keys import use_as_client
 from gaitstream.messages import Message
+from gaitstream.wire import DEFAULT_ENDPOINT
 
 LONGEST_REQUEST_BYTES = 4096
 _QUEUED_REQUESTS = 100
@@ -31,6 +34,22 @@ def is_local(endpoint: str) -> bool:
         return host_of(endpoint) in ("localhost", "lo", "lo0")
 
 
+def connect(socket: zmq.Socket, endpoint: str, keys: Path | None) -> None:
+    """Connect, with the keys in a folder if one is given; or close the socket and say why not."""
+    try:
+        if keys:
+            use_as_client(socket, keys)
+        socket.connect(endpoint)
+    except zmq.ZMQError:
+        socket.close()
+        raise GaitstreamError(
+            f"{endpoint!r} is not a ZeroMQ endpoint; write it like {DEFAULT_ENDPOINT}."
+        ) from None
+    except GaitstreamError:
+        socket.close()
+        raise
+
+
 def control_endpoint(status: Message, heard_at: str) -> str | None:
     """Where the service that published `status` at `heard_at` takes requests; None if out of reach."""
     endpoint = status.get("control")
@@ -45,20 +64,14 @@ def control_endpoint(status: Message, heard_at: str) -> str | None:
 class ControlClient:
     """Talks to one run of one service: any other that comes to hold the port refuses its requests."""
 
-    def __init__(self, endpoint: str, run_id: str) -> None:
+    def __init__(self, endpoint: str, run_id: str, keys: Path | None = None) -> None:
         self._endpoint = endpoint
         self._run_id = run_id
         self._ids = itertools.count()
         self._socket: zmq.Socket = zmq.Context.instance().socket(zmq.DEALER)
         self._socket.setsockopt(zmq.SNDHWM, _QUEUED_REQUESTS)
         self._socket.setsockopt(zmq.LINGER, _LINGER_MS)
-        try:
-            self._socket.connect(endpoint)
-        except zmq.ZMQError:
-            self._socket.close()
-            raise GaitstreamError(
-                f"The service names {endpoint!r} for control, which is no endpoint."
-            ) from None
+        connect(self._socket, endpoint, keys)
 
     def post(self, command: str, arguments: dict[str, Any]) -> int | None:
         """Send without waiting. Returns the `id` that the reply will carry, or None if the queue is full."""

@@ -25,6 +25,9 @@ class Envelope(TypedDict):
     run_id: Annotated[str, "new at each start of the service"]
     seq: Annotated[int, "counts up by one within its topic, so a gap shows a loss"]
     t_sent: Annotated[float, "when it was published"]
+    late: NotRequired[
+        Annotated[bool, "true if its sample was over 0.25 s old: do not act on it. Phase and angles are None"]
+    ]
 
 
 class Event(TypedDict):
@@ -203,6 +206,7 @@ class Status(TypedDict):
     leading: Annotated[dict[str, str | None], "by side: the `source` of that leg's events and phase"]
     sources: Annotated[list[SourceStatus], "empty in a replay"]
     control: Annotated[str, "the endpoint of the control socket"]
+    late_samples: Annotated[int, "over 0.25 s old when their turn came: their messages have `late`"]
 
 
 class Mark(TypedDict):

@@ -6,13 +6,15 @@ import logging
 import math
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
 
 import zmq
 
-from gaitstream.control import ControlClient, control_endpoint
+from gaitstream.control import ControlClient, connect, control_endpoint, is_local
 from gaitstream.errors import GaitstreamError
+from gaitstream.keys import key_folder
 from gaitstream.messages import Message
 from gaitstream.remote_clock import FASTEST_DRIFT, ClockPings
 from gaitstream.wire import DEFAULT_ENDPOINT, KINDS, PER_SAMPLE_KINDS, TIME_FIELDS, unpack
@@ -62,7 +64,8 @@ class Subscriber:
     while of `phase` and `angles` only each topic's newest does, and only if it is fresh;
     `every_sample=True` keeps those too. `on_notice` hears of gaps and of a service that goes silent, stops
     or restarts; by default they are logged as warnings. The times of a service on another machine are
-    translated to this machine's `time.perf_counter()`.
+    translated to this machine's `time.perf_counter()`. `keys` is a folder of CURVE keys, by default the one
+    that GAITSTREAM_KEYS names.
     """
 
     def __init__(
@@ -70,6 +73,7 @@ class Subscriber:
         *topics: str,
         endpoint: str = DEFAULT_ENDPOINT,
         prefix: str = "",
+        keys: str | Path | None = None,
         every_sample: bool = False,
         silent_after_s: float = 0.5,
         on_notice: Callable[[Notice], None] = _log_notice,
@@ -81,6 +85,7 @@ class Subscriber:
         self._topics = topics or ("",)
         self._endpoint = endpoint
         self._prefix = prefix
+        self._keys = key_folder(keys)
         self._newest_only = frozenset() if every_sample else PER_SAMPLE_KINDS
         self._silent_after_s = silent_after_s
         self._on_notice = on_notice
@@ -139,7 +144,7 @@ class Subscriber:
         deadline = perf_counter() + _REPLY_WITHIN_S
         while not (status := self.latest("status")):
             if not self._wait(deadline):
-                raise GaitstreamError(f"Nothing is heard from {self._endpoint}; is the service running?")
+                raise GaitstreamError(self._nothing_heard())
         control = self._reach_control(status)
         if control is None:
             raise GaitstreamError(
@@ -162,7 +167,7 @@ class Subscriber:
 
     def _reach_control(self, status: Message) -> ControlClient | None:
         if self._control is None and (endpoint := control_endpoint(status, self._endpoint)):
-            self._control = ControlClient(endpoint, status["run_id"])
+            self._control = ControlClient(endpoint, status["run_id"], self._keys)
         return self._control
 
     def _leave_control(self) -> None:
@@ -177,7 +182,7 @@ class Subscriber:
     def _compare_clocks(self, status: Message) -> None:
         """Deliveries bound the offset from above and pings from below; the truth is about halfway."""
         if self._pings is None and (endpoint := control_endpoint(status, self._endpoint)):
-            self._pings = ClockPings(ControlClient(endpoint, status["run_id"]))
+            self._pings = ClockPings(ControlClient(endpoint, status["run_id"], self._keys))
         least_s = self._pings.least_offset_s() if self._pings else None
         self._shift_s = self._clock_offset_s if least_s is None else (least_s + self._clock_offset_s) / 2
 
@@ -197,14 +202,12 @@ class Subscriber:
         socket.setsockopt(zmq.LINGER, 0)
         for topic in (*self._topics, "status"):  # the heartbeat tells a quiet topic from a dead service
             socket.subscribe(self._prefix + topic)
-        try:
-            socket.connect(self._endpoint)
-        except zmq.ZMQError:
-            socket.close()
-            raise GaitstreamError(
-                f"{self._endpoint!r} is not a ZeroMQ endpoint; write it like {DEFAULT_ENDPOINT}."
-            ) from None
+        connect(socket, self._endpoint, self._keys)
         return socket
+
+    def _nothing_heard(self) -> str:
+        keys = ", and do both ends have its keys" if self._keys or not is_local(self._endpoint) else ""
+        return f"Nothing is heard from {self._endpoint}; is the service running{keys}?"
 
     def _wait(self, deadline: float) -> bool:
         left_s = deadline - perf_counter()
@@ -238,9 +241,7 @@ class Subscriber:
             if self._link == "connected":
                 self._change_link("silent", f"The service at {self._endpoint} has gone silent.")
             elif self._link == "waiting":
-                self._change_link(
-                    "silent", f"Nothing is heard from {self._endpoint}; is the service running?"
-                )
+                self._change_link("silent", self._nothing_heard())
 
     def _accept(self, topic: str, message: Message) -> None:
         now = perf_counter()

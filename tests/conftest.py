@@ -1,5 +1,6 @@
 """Fixtures for every area. The helpers behind them are in tests/harness.py."""
 
+import os
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -12,6 +13,7 @@ settings.register_profile(
     "gaitstream", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("gaitstream")
+os.environ.pop("GAITSTREAM_KEYS", None)  # a developer's own keys would lock the tests out
 
 
 def pytest_configure(config):

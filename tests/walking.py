@@ -35,7 +35,9 @@ def run(samples, sensors=FEET, rate_hz=100.0, *, advance=False, **options):
 
 
 def pick(said, kind, **fields):
-    return [m for m in said if m["kind"] == kind and all(m.get(key) == value for key, value in fields.items())]
+    return [
+        m for m in said if m["kind"] == kind and all(m.get(key) == value for key, value in fields.items())
+    ]
 
 
 def times(said, name, side=None):

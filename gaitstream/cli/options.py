@@ -6,6 +6,9 @@ import typer
 
 Endpoint = Annotated[str, typer.Option(metavar="URL", help="The service's ZeroMQ endpoint.")]
 Prefix = Annotated[str, typer.Option(metavar="TEXT", help="The walker's topic prefix, such as bay2/.")]
+Insecure = Annotated[
+    bool, typer.Option("--insecure", help="Allow an endpoint that other machines reach, without keys.")
+]
 Seconds = Annotated[float | None, typer.Option(min=0, metavar="N", help="End after this many seconds.")]
 Sites = Annotated[
     list[str] | None,

@@ -9,6 +9,7 @@ from gaitstream.cli.options import (
     AngleUnit,
     Endpoint,
     GyrUnit,
+    Insecure,
     KneeFlexion,
     Prefix,
     Rate,
@@ -33,6 +34,7 @@ def replay(
     knee_flexion: KneeFlexion = None,
     endpoint: Endpoint = DEFAULT_ENDPOINT,
     prefix: Prefix = "",
+    insecure: Insecure = False,
 ) -> None:
     """Publish a recording or an export as if it were live."""
     from gaitstream import files, settings
@@ -51,7 +53,10 @@ def replay(
         angle_unit=angle_unit,
         knee_flexion=knee_flexion,
     )
-    tables = {"publish": {"endpoint": endpoint, "prefix": prefix}, "engine": recording.engine_options}
+    tables = {
+        "publish": {"endpoint": endpoint, "prefix": prefix, "insecure": insecure},
+        "engine": recording.engine_options,
+    }
     config = settings.check(tables, ServiceConfig, "the options")
     with printed_notes(recording.notes):
         serve(Service(config, ReplayFeed(recording, speed)))

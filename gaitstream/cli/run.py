@@ -21,7 +21,9 @@ def run(config: Annotated[Path, typer.Argument(metavar="CONFIG.toml", help="The 
 
 
 def serve(service: "Service") -> None:
+    from gaitstream.service.logs import logging_in_background
+
     die_on_ctrl_c()
-    with service:
+    with logging_in_background(), service:
         on_stop_signal(service.loop.stop)
         service.run()

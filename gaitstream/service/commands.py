@@ -49,6 +49,13 @@ class Ping(Command):
         return {"t": perf_counter()}
 
 
+class Timings(Command):
+    """Where each sample's time went since this was last asked, for `gaitstream bench --live`."""
+
+    def run(self, service: "Service") -> Message:
+        return service.stopwatch.read()
+
+
 class Calibrate(Command):
     """Take the present standing pose as the zero of the joint angles."""
 
@@ -168,6 +175,7 @@ def _order(service: "Service", action: str, to: str | None = None, changes: Mess
 COMMANDS: dict[str, type[Command]] = {
     "status": Status,
     "ping": Ping,
+    "timings": Timings,
     "calibrate": Calibrate,
     "reset": Reset,
     "mark": Mark,

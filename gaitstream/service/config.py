@@ -3,9 +3,8 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, SerializeAsAny, field_validator, model_validator
+from pydantic import BeforeValidator, Field, SerializeAsAny, field_validator, model_validator
 
-from gaitstream.control import is_local
 from gaitstream.settings import Settings
 from gaitstream.sources.base import SourceConfig
 from gaitstream.sources.datagrams import DatagramConfig
@@ -18,6 +17,8 @@ _LONGEST_PREFIX = 64
 class PublishConfig(Settings):
     endpoint: str = DEFAULT_ENDPOINT
     prefix: str = ""
+    keys: Path | None = None  # a folder of CURVE keys, for the control socket too
+    insecure: bool = False
 
     @field_validator("prefix")
     @classmethod
@@ -31,15 +32,6 @@ class ControlConfig(Settings):
     endpoint: str = "tcp://127.0.0.1:*"  # any free port: `status` names it
     insecure: bool = False
 
-    @model_validator(mode="after")
-    def _stays_private(self) -> Self:
-        if self.endpoint.startswith("tcp://") and not is_local(self.endpoint) and not self.insecure:
-            raise ValueError(
-                f"anyone who can reach {self.endpoint} could arm an orthosis; "
-                "use 127.0.0.1, or add insecure = true."
-            )
-        return self
-
 
 class EngineConfig(Settings):
     affected_side: Literal["left", "right"] | None = None
@@ -50,6 +42,18 @@ class RecordConfig(Settings):
     folder: Path | None = None  # where control requests record: by default beside `path`, or `recordings`
 
 
+class TuningConfig(Settings):
+    realtime: bool = False
+    cpus: list[int] | None = Field(default=None, min_length=1)
+    busy_poll: bool = False
+
+    @model_validator(mode="after")
+    def _leaves_room_for_others(self) -> Self:
+        if self.realtime and self.busy_poll:
+            raise ValueError("realtime with busy_poll would starve ZeroMQ's own thread; choose one of them.")
+        return self
+
+
 class ServiceConfig(Settings):
     """All but the sources: what a replay shares with a live run."""
 
@@ -57,6 +61,7 @@ class ServiceConfig(Settings):
     control: ControlConfig = ControlConfig()
     engine: EngineConfig = EngineConfig()
     record: RecordConfig = RecordConfig()
+    tuning: TuningConfig = TuningConfig()
 
 
 class Config(ServiceConfig):

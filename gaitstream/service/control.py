@@ -10,7 +10,6 @@ from gaitstream import settings
 from gaitstream.control import LONGEST_REQUEST_BYTES
 from gaitstream.errors import GaitstreamError
 from gaitstream.messages import Message
-from gaitstream.publisher import bind
 from gaitstream.service.commands import COMMANDS
 
 if TYPE_CHECKING:
@@ -24,20 +23,16 @@ _log = logging.getLogger(__name__)
 class ControlSocket:
     """Serves REQ and DEALER clients, one request a turn of the loop, and never waits for one."""
 
-    def __init__(self, service: "Service", endpoint: str) -> None:
+    def __init__(self, service: "Service", endpoint: str, insecure: bool) -> None:
         self._service = service
-        self.socket = service.context.socket(zmq.ROUTER)
+        self.socket = service.gate.context.socket(zmq.ROUTER)
         self.socket.setsockopt(zmq.MAXMSGSIZE, _LONGEST_FRAME_BYTES)
         self.socket.setsockopt(zmq.RCVHWM, _QUEUED_PER_CLIENT)
         self.socket.setsockopt(zmq.SNDHWM, _QUEUED_PER_CLIENT)
         self.socket.setsockopt(zmq.LINGER, 0)
         # With a domain ZeroMQ refuses its oldest protocol, which a web page's POST could pass for.
         self.socket.setsockopt(zmq.ZAP_DOMAIN, b"gaitstream")
-        try:
-            self.endpoint = bind(self.socket, endpoint)
-        except GaitstreamError:
-            self.socket.close()
-            raise
+        self.endpoint = service.gate.bind(self.socket, endpoint, insecure)
 
     def answer(self) -> None:
         *envelope, payload = self.socket.recv_multipart()
@@ -52,7 +47,7 @@ class ControlSocket:
         except Exception as error:  # no request may end the stream
             _log.exception("A control request failed.")
             reply |= {"ok": False, "error": f"The service failed at this request ({error!r})."}
-        self.socket.send_multipart([*envelope, msgpack.packb(reply)])
+        self.socket.send_multipart([*envelope, self._service.publisher.pack(reply)])
 
     def _carry_out(self, request: Message) -> Message:
         run_id = self._service.publisher.run_id
@@ -76,4 +71,6 @@ def _unpack(payload: bytes) -> Message:
         request = None
     if not isinstance(request, dict):
         raise GaitstreamError("A control request is a msgpack map, such as {'command': 'status'}.")
+    if not isinstance(request.get("id"), int | str | None):
+        raise GaitstreamError("A request's id is a whole number or a text; it comes back in the reply.")
     return request

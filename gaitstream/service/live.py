@@ -2,19 +2,20 @@
 
 import logging
 import socket
-from collections import Counter
+from collections import Counter, deque
 from time import perf_counter
 from typing import Protocol
 
 from gaitstream.errors import GaitstreamError
 from gaitstream.messages import Message
+from gaitstream.service.lateness import FRESH_FOR_S
 from gaitstream.service.loop import Loop
 from gaitstream.sources.base import REFERENCES, Sample, Source, SourceConfig
 from gaitstream.sync.timeline import Timeline
 
 RESTART_AFTER_S = 0.5
 _ADVANCE_EVERY_S = 0.02
-_LONGEST_BACKLOG_S = 1.0  # a flood on one port must not hide for longer that another has gone silent
+_BACKLOG_TICKS = 3  # a flood on one port must not hide for longer that another has gone silent
 _log = logging.getLogger(__name__)
 
 
@@ -63,14 +64,16 @@ class _Driver:
 
     def _read(self) -> None:
         assert self._source
+        flowed = False
         try:
-            stamped = [each for sample in self._source.read() for each in self._timeline.stamp(sample)]
+            for arrived in self._source.read():
+                for t, sample in self._timeline.stamp(arrived):
+                    self._service.push(t, sample)  # raises on values that do not fit the sensor
+                    flowed = True
         except Exception as error:
             self._fail(error)
             return
-        for t, sample in stamped:
-            self._service.push(t, sample)
-        if self._error and (stamped or self._source.answers):
+        if self._error and (flowed or self._source.answers):
             self._error = None
             self._service.publish_status()
 
@@ -129,16 +132,23 @@ class LiveFeed:
         }
         self._drivers = [_Driver(source) for source in sources]
         self._longest_delay_s = max(source.delay_s for source in sources)
+        self.fresh_for_s = FRESH_FOR_S + self._longest_delay_s
 
     def open(self) -> None:
         for driver in self._drivers:
             driver.open()
 
     def start(self, service: Sink) -> None:
+        ticks = deque([perf_counter()], maxlen=_BACKLOG_TICKS + 1)
+
         def advance() -> None:
-            # Samples that still wait to be read are not silence.
-            heard_until = max(service.loop.idle_at, perf_counter() - _LONGEST_BACKLOG_S)
-            service.advance(heard_until - self._longest_delay_s)
+            # Samples that still wait to be read are not silence. Counted in ticks, a pause of this
+            # process leaves time to read them.
+            now = perf_counter()
+            if service.loop.is_idle():
+                ticks.clear()
+            ticks.append(now)
+            service.advance(ticks[0] - self._longest_delay_s)
 
         for driver in self._drivers:
             driver.start(service)

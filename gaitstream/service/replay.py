@@ -8,6 +8,7 @@ from time import perf_counter
 from gaitstream.errors import GaitstreamError
 from gaitstream.files.recording import Call, Recording
 from gaitstream.messages import Message
+from gaitstream.service.lateness import FRESH_FOR_S
 from gaitstream.service.service import Service
 from gaitstream.sources.base import Sample
 
@@ -24,6 +25,7 @@ class ReplayFeed:
         self.rates = recording.rates
         self._recording = recording
         self._speed = speed
+        self.fresh_for_s = FRESH_FOR_S if speed == 1 else math.inf
         self._played: Counter[str] = Counter()
 
     def open(self) -> None:

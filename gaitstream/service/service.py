@@ -3,18 +3,24 @@
 import gc
 import logging
 from contextlib import ExitStack
+from time import perf_counter
 from typing import TYPE_CHECKING, Protocol
 
 import zmq
 
 from gaitstream.errors import GaitstreamError
+from gaitstream.gate import Gate
+from gaitstream.keys import key_folder
 from gaitstream.messages import IMU_SITES, Message
 from gaitstream.publisher import Publisher
+from gaitstream.service import tuning
 from gaitstream.service.config import ServiceConfig
 from gaitstream.service.control import ControlSocket
+from gaitstream.service.lateness import mark_late
 from gaitstream.service.loop import Loop
 from gaitstream.service.recorder import Recorder
 from gaitstream.service.status import StatusBoard
+from gaitstream.service.stopwatch import Stopwatch
 from gaitstream.service.tap import Tap
 from gaitstream.sources.base import REFERENCES, Sample
 
@@ -30,6 +36,7 @@ class Feed(Protocol):
     """Where the samples come from: devices, or a recording."""
 
     rates: dict[str, float]  # nominal, of each sensor that the engine takes
+    fresh_for_s: float  # a sample that is older, on the host's clock, is late
 
     def open(self) -> None:
         """Claim ports and files, so that a mistake shows before the kernels compile."""
@@ -55,16 +62,26 @@ class Service:
         self.loop = Loop()
         self.recorder = Recorder(config, feed.describe()["sensors"])
         self.taps: list[Tap] = [self.recorder]
+        self.stopwatch = Stopwatch()
         self._state = "running"
+        self._fresh_for_s = feed.fresh_for_s
+        self._late_samples = 0
         self._board = StatusBoard(list(feed.rates))
 
     def __enter__(self) -> "Service":
+        if self.config.tuning.cpus:
+            tuning.pin(self.config.tuning.cpus)
+        if self.config.tuning.realtime:
+            tuning.check_realtime()
         with ExitStack() as stack:
-            self.context = zmq.Context()
-            stack.callback(self.context.term)
-            self.publisher = Publisher(self.context, self.config.publish.endpoint, self.config.publish.prefix)
+            publish, control = self.config.publish, self.config.control
+            context = zmq.Context()
+            stack.callback(context.term)
+            self.gate = Gate(context, key_folder(publish.keys))
+            stack.callback(self.gate.close)
+            self.publisher = Publisher(self.gate, publish.endpoint, publish.prefix, publish.insecure)
             stack.callback(self.publisher.close)
-            self.control = ControlSocket(self, self.config.control.endpoint)
+            self.control = ControlSocket(self, control.endpoint, control.insecure)
             stack.callback(self.control.close)
             stack.callback(self._close_taps)
             stack.callback(self.feed.close)
@@ -84,6 +101,9 @@ class Service:
         self.loop.watch(self.control.socket, self.control.answer)
         self.loop.every(HEARTBEAT_S, self.publish_status)
         self.feed.start(self)
+        self.loop.busy_poll = self.config.tuning.busy_poll
+        if self.config.tuning.realtime:
+            tuning.go_realtime(self.loop)
         _log.info("Ready: publishing %s on %s.", ", ".join(self.feed.rates), self.publisher.endpoint)
         self.publish_status()
         try:
@@ -96,16 +116,27 @@ class Service:
 
     def push(self, t: float, sample: Sample) -> None:
         """Take a sample whose host time is `t`, and publish what comes of it."""
-        for tap in self.taps:
-            tap.sample(t, sample)
+        began = perf_counter()
         sensor, values = sample.sensor, sample.values
         if sensor in _IMU_SITES:
-            self._publish_from_engine(self.engine.push(sensor, t, values[:3], values[3:]))
+            messages = self.engine.push(sensor, t, values[:3], values[3:])
         elif sensor == "range":
-            self._publish_from_engine(self.engine.push_range(t, *values))
-        elif sensor not in REFERENCES:
-            side = sensor.removesuffix("_angles")
-            self._publish_from_engine(self.engine.push_angles(side, t, *values))
+            messages = self.engine.push_range(t, *values)
+        elif sensor in REFERENCES:
+            messages = []
+        else:
+            messages = self.engine.push_angles(sensor.removesuffix("_angles"), t, *values)
+        computed = perf_counter()
+        if computed - t > self._fresh_for_s:
+            self._late_samples += 1
+            mark_late(messages)
+        sent = self._send(messages)
+        if began < self.stopwatch.runs_until:
+            self.stopwatch.note(t, sample, began, computed, bool(sent))
+        for tap in self.taps:  # last, so that no message waits for the recorder
+            tap.sample(t, sample)
+            for each in sent:
+                tap.message(*each)
 
     def advance(self, t: float) -> None:
         """Say that every sample that had arrived by `t` has been pushed."""
@@ -133,6 +164,7 @@ class Service:
     def status(self) -> Message:
         status = self._board.compose(self.feed.now(), self._state, self.feed.describe())
         status["control"] = self.control.endpoint
+        status["late_samples"] = self._late_samples
         for tap in self.taps:
             status.update(tap.describe())
         return status
@@ -141,12 +173,19 @@ class Service:
         self.publish(self.status())
 
     def _publish_from_engine(self, messages: list[Message]) -> None:
-        for message in messages:
+        for each in self._send(messages):
+            for tap in self.taps:
+                tap.message(*each)
+
+    def _send(self, from_engine: list[Message]) -> list[tuple[str, Message, bytes]]:
+        sent = []
+        for message in from_engine:
             if message["kind"] == "status":
                 self._board.take(message)
-                self.publish_status()
-            else:
-                self.publish(message)
+                message = self.status()
+            topic, payload = self.publisher.send(message)
+            sent.append((topic, message, payload))
+        return sent
 
     def _greet_subscriber(self) -> None:
         if self.publisher.newly_subscribed_to("status"):
@@ -161,13 +200,10 @@ class Service:
             tap.close()
 
     def _load_engine(self) -> "Engine":
-        from gaitstream.engine import kernels_cached, warm_up  # late: numba takes a second to import
+        from gaitstream.service.compiling import announcing  # late: numba takes a second to import
 
-        if not kernels_cached():
-            _log.info("Compiling the kernels. This takes up to a minute, on the first run only.")
-        engine = self._new_engine()
-        warm_up()
-        return engine
+        with announcing():
+            return self._new_engine()
 
     def _new_engine(self) -> "Engine":
         from gaitstream.engine import Engine

@@ -12,7 +12,7 @@ class Tap:
     """
 
     def sample(self, t: float, sample: Sample) -> None:
-        """A sample with its host time, on its way to the engine. References come here too."""
+        """A sample with its host time, that the engine has just taken. References come here too."""
 
     def engine_call(self, name: str, t: float) -> None:
         """The engine is about to `advance` to `t`, `flush` or `reset`, or has just taken a `calibrate`."""

@@ -2,25 +2,23 @@
 
 import errno
 import socket
-import struct
 import sys
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
+from ipaddress import IPv4Address
 
 from pydantic import Field
 
 from gaitstream.errors import GaitstreamError
 from gaitstream.sources.base import Sample, Source, SourceConfig
 from gaitstream.sources.decoder import Decoder
+from gaitstream.sources.kernel_stamps import ROOM_BYTES, KernelStamps, ask_for_stamps
 
 _LARGEST_DATAGRAM = 65_535
-_BUFFER_BYTES = 1 << 20  # the system may grant less; what overflows it is lost
 _MOST_DISCARDED = 10_000
-_SO_TIMESTAMP = 29  # Linux; the socket module lacks the name
-_TIMEVAL = struct.Struct("ll")
-_WALL_CLOCK_STEP_S = 0.001
+_BUFFER_BYTES = 1 << 20  # the system may grant less; what overflows it is lost
 
 Decode = Callable[[bytes, str, float], list[Sample]]
 
@@ -30,6 +28,7 @@ class DatagramConfig(SourceConfig):
 
     port: int = Field(ge=1, le=65535, strict=True)
     host: str = "0.0.0.0"  # the interface to listen on; the devices are elsewhere on the network
+    senders: list[IPv4Address] | None = Field(None, min_length=1)  # what others send is counted and skipped
 
 
 class DatagramSource(Source):
@@ -43,7 +42,8 @@ class DatagramSource(Source):
         self._config = config
         self._decode = decode
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        self._wall_ahead_s = time.time() - time.perf_counter()
+        self._senders = config.senders and frozenset(map(str, config.senders))
+        self._stamps = KernelStamps(time.time(), time.perf_counter())
 
     def open(self) -> socket.socket:
         host, port = self._config.host, self._config.port
@@ -51,7 +51,7 @@ class DatagramSource(Source):
         with suppress(OSError):
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
             if sys.platform == "linux":
-                self._socket.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMP, 1)
+                ask_for_stamps(self._socket)
         try:
             self._socket.bind((host, port))
         except OSError as error:
@@ -78,6 +78,9 @@ class DatagramSource(Source):
             data, sender, t_arrival = self._receive()
         except (BlockingIOError, ConnectionResetError):
             return []
+        if self._senders and sender not in self._senders:
+            self.counts["unlisted_sender"] += 1
+            return []
         try:
             return self._decode(data, sender, t_arrival)
         except ValueError:
@@ -88,18 +91,11 @@ class DatagramSource(Source):
         if sys.platform != "linux":
             data, sender = self._socket.recvfrom(_LARGEST_DATAGRAM)
             return data, sender[0], time.perf_counter()
-        # The kernel's stamp stays true when this process is kept waiting. It is on the wall
-        # clock, so it is not used while that is being set.
-        data, stamps, _, sender = self._socket.recvmsg(_LARGEST_DATAGRAM, 64)
-        wall, now = time.time(), time.perf_counter()
-        steady = abs(wall - now - self._wall_ahead_s) < _WALL_CLOCK_STEP_S
-        if steady and stamps and len(stamps[0][2]) == _TIMEVAL.size:
-            seconds, micros = _TIMEVAL.unpack(stamps[0][2])
-            waited = max(0.0, wall - seconds - micros * 1e-6)
-        else:
-            waited = 0.0
-        self._wall_ahead_s = wall - now
-        return data, sender[0], now - waited
+        data, notes, _, sender = self._socket.recvmsg(_LARGEST_DATAGRAM, ROOM_BYTES)
+        t_arrival = self._stamps.arrival(notes, time.time(), time.perf_counter())
+        if self._stamps.dropped:
+            self.counts["overflow"] = self._stamps.dropped
+        return data, sender[0], t_arrival
 
     def close(self) -> None:
         self._socket.close()

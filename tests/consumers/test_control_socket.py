@@ -60,6 +60,8 @@ def test_bad_requests_are_refused_and_the_service_goes_on(start_service, cleanup
         ({"command": "tune"}, "Say what to change"),
         ({"command": "tune", "intensity": 7}, "less than or equal to 1"),
         ({"command": "cue", "side": "left", "t": float("nan")}, "finite"),
+        (b"\x81\xa2id" + b"\x91" * 700 + b"\x00", "whole number or a text"),
+        ({"command": "start_recording", "name": "../outside"}, "not a plain file name"),
         ({"command": "arm", "run_id": "another"}, "another run"),
     ]:
         reply = ask(request)
