@@ -9,7 +9,21 @@ from typing import Annotated
 
 import typer
 
-from gaitstream.cli import analyze, check, control, cue, demo, devices, emulate, listen, orthosis, replay, run
+from gaitstream.cli import (
+    analyze,
+    check,
+    control,
+    cue,
+    demo,
+    devices,
+    emulate,
+    hub,
+    keys,
+    listen,
+    orthosis,
+    replay,
+    run,
+)
 from gaitstream.errors import GaitstreamError
 
 COMMANDS = [
@@ -24,6 +38,8 @@ COMMANDS = [
     control.control,
     orthosis.orthosis,
     cue.cue,
+    hub.hub,
+    keys.keys,
 ]
 
 app = typer.Typer(
