@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from gaitstream.cli.dashboard import opened_dashboard
 from gaitstream.cli.lines import Lines
 from gaitstream.cli.options import Seconds
 from gaitstream.cli.signals import on_stop_signal
@@ -27,6 +28,7 @@ def demo(
         str | None,
         typer.Option(metavar="URL", help=f"Where to publish. [default: {DEFAULT_ENDPOINT}, if it is free]"),
     ] = None,
+    dashboard: Annotated[bool, typer.Option("--dashboard", help="Also open the live web page.")] = False,
 ) -> None:
     """Show a simulated walker going through the whole live path."""
     from contextlib import ExitStack
@@ -53,6 +55,8 @@ def demo(
                 yield subscriber.poll()
 
         title = f"A simulated {gait} walker on a treadmill, published on {running.endpoint}"
+        if dashboard:
+            title += f", shown at {stack.enter_context(opened_dashboard(running.endpoint))}"
         if sys.stdout.isatty():
             from gaitstream.cli.view import show
 

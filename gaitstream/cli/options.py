@@ -22,3 +22,8 @@ AngleUnit = Annotated[str | None, typer.Option(metavar="deg|rad", help="Of the f
 KneeFlexion = Annotated[
     str | None, typer.Option(metavar="positive|negative", help="The sign of a bent knee in the files.")
 ]
+Metric = Annotated[str, typer.Option(metavar="FIELD", help="The stride metric to give feedback on.")]
+Band = Annotated[
+    tuple[float, float] | None,
+    typer.Option(metavar="LOW HIGH", help="The target, as changes from the baseline in the metric's unit."),
+]

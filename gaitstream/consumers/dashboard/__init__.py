@@ -1,0 +1,1 @@
+"""One local web page that shows the stream."""
