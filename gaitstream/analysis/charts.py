@@ -75,9 +75,8 @@ class Chart:
         at = self._across(x)
         self._parts += [_line(at, _TOP, at, _BOTTOM, f"guide {style}"), _text(label, at, _TOP - 3)]
 
-    def level(self, y: float, label: str, style: str) -> None:
-        at = self._down(y)
-        self._parts += [_line(_LEFT, at, _RIGHT, at, style), _text(label, _RIGHT, at - 3, "end")]
+    def level(self, y: float, style: str) -> None:
+        self._parts.append(_line(_LEFT, self._down(y), _RIGHT, self._down(y), style))
 
     def box(self, x: float, values: Floats, style: str) -> None:
         """Tukey's: the quartiles, whiskers to the last values within 1.5 box lengths, and dots beyond."""

@@ -38,7 +38,9 @@ class Playback:
 
     def __init__(self, recording: Recording, affected_side: str | None = None) -> None:
         self.recording = recording
-        self.options = recording.engine_options | ({"affected_side": affected_side} if affected_side else {})
+        self.options = dict(recording.engine_options)
+        if affected_side:
+            self.options["affected_side"] = affected_side
         self.coverage: dict[str, Coverage] = {}
         self._engine = self._new_engine()
         first = next(recording.samples(), None)
@@ -95,5 +97,9 @@ class Playback:
     def _new_engine(self) -> Engine:
         try:
             return Engine(list(self.recording.rates), self.recording.rates, **self.options)
+        except TypeError:
+            raise GaitstreamError(
+                f"{self.recording.path} has engine settings of a newer gaitstream; upgrade."
+            ) from None
         except ValueError as error:
             raise GaitstreamError(f"{self.recording.path}: {error}") from None

@@ -211,7 +211,7 @@ def _trends(walk: Walk, start: float, end: float, periods: list[Period]) -> Html
 
 def _broken_at_pauses(t: Floats, values: Floats) -> tuple[Floats, Floats]:
     steps = np.diff(t)
-    pauses = np.flatnonzero(steps > 2.5 * np.median(steps)) + 1 if len(steps) else []
+    pauses = np.flatnonzero(steps > 2.5 * (np.median(steps) if len(steps) else 0)) + 1
     return np.insert(t, pauses, np.nan), np.insert(values, pauses, np.nan)
 
 

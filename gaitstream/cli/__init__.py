@@ -25,6 +25,7 @@ from gaitstream.cli import (
     orthosis,
     replay,
     run,
+    validate,
 )
 from gaitstream.errors import GaitstreamError
 
@@ -36,6 +37,7 @@ COMMANDS = [
     emulate.emulate,
     replay.replay,
     analyze.analyze,
+    validate.validate,
     listen.listen,
     control.control,
     dashboard.dashboard,

@@ -7,14 +7,15 @@ from contextlib import contextmanager
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
-    """Gives a function that takes the share that is done."""
+    """For work that runs the engine. Gives a function that takes the share that is done."""
     from rich.console import Console
     from rich.progress import Progress
 
-    from gaitstream.engine import kernels_cached
+    from gaitstream.engine import kernels_cached, warm_up
 
     if not kernels_cached():
         print("Compiling the kernels. This takes up to a minute, on the first run only.", file=sys.stderr)
+        warm_up()
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(title, total=1.0)

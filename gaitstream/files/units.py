@@ -57,7 +57,7 @@ class Hints:
         if self.knee_flexion not in (None, "positive", "negative"):
             raise GaitstreamError(f"--knee-flexion is positive or negative, not {self.knee_flexion!r}.")
         for quantity, factors in FACTORS.items():
-            if (given := self.given(quantity)) and not _spelled(given, quantity):
+            if (given := self.given(quantity)) and not spelled(given, quantity):
                 raise GaitstreamError(f"There is no --{quantity}-unit {given!r}; {suggest(given, factors)}")
 
     def given(self, quantity: str) -> str | None:
@@ -66,8 +66,8 @@ class Hints:
     def stated(self, quantity: str, written: Sequence[str], where: str) -> str | None:
         """The unit by the flag or the header; None if neither has one."""
         if given := self.given(quantity):
-            return _spelled(given, quantity)
-        found = {_spelled(each, quantity) or each for each in written if each}
+            return spelled(given, quantity)
+        found = {spelled(each, quantity) or each for each in written if each}
         if len(found) > 1 or not found <= FACTORS[quantity].keys():
             remedy = _flag(quantity) if hasattr(self, f"{quantity}_unit") else "write m, cm or mm there"
             raise GaitstreamError(
@@ -163,7 +163,7 @@ def range_scale(blocks: Blocks, written: Sequence[str], where: str, hints: Hints
     return np.array([FACTORS["length"][unit or "m"]])
 
 
-def _spelled(text: str, quantity: str) -> str | None:
+def spelled(text: str, quantity: str) -> str | None:
     letters = re.sub(r"[\s_/^*.·\-\u2212]", "", text.lower())
     return next(
         (unit for unit in FACTORS[quantity] if re.fullmatch(_SPELLINGS.get(unit, unit), letters)), None

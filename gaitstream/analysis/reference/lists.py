@@ -1,0 +1,172 @@
+"""A table of events: a row for each, or a row for each stride. Either may give stride metrics too."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from gaitstream.analysis.metrics import METRICS
+from gaitstream.analysis.reference.model import Event, Reference, event_named, side_named
+from gaitstream.errors import GaitstreamError
+from gaitstream.files.columns import name_and_unit, recognise, words
+from gaitstream.files.table import Table, find_table
+from gaitstream.files.text import time_of_day, to_number
+from gaitstream.files.units import FACTORS, spelled
+from gaitstream.messages import SIDES
+
+_SIDE_COLUMNS = ("side", "foot", "leg", "context")
+_NAME_COLUMNS = ("name", "event", "event name", "event type", "type", "label")
+_LENGTH_COLUMNS = ("length", "stride length")
+_METRIC_COLUMNS = {words(name): name for name in METRICS}
+_LONGEST_USUAL_STRIDE_S = 20.0  # more, and the times are frames or milliseconds
+_LONGEST_STRIDE_M = 5.0
+
+
+@dataclass
+class _Layout:
+    """Column numbers."""
+
+    time: int | None = None
+    side: int | None = None
+    name: int | None = None
+    events: dict[int, tuple[str | None, str]] = field(default_factory=dict)  # that hold one event's times
+    metrics: dict[int, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, headings: list[str]) -> "_Layout":
+        layout = cls()
+        for column, heading in enumerate(headings):
+            name, known = name_and_unit(heading)[0], recognise(heading)
+            if name in _LENGTH_COLUMNS or words(heading) in _METRIC_COLUMNS:
+                layout.metrics[column] = _METRIC_COLUMNS.get(words(heading), "length_m")
+            elif known and known.holds == "time" and layout.time is None:
+                layout.time = column
+            elif name in _SIDE_COLUMNS:
+                layout.side = column
+            elif name in _NAME_COLUMNS and (layout.name is None or name.startswith("event")):
+                layout.name = column
+            elif event := event_named(name.removesuffix(" time")):
+                layout.events[column] = event
+        return layout
+
+    def known(self) -> int:
+        timed = self.time is not None and (self.name is not None or (self.side is not None and self.metrics))
+        count = sum(each is not None for each in (self.time, self.side, self.name)) + len(self.events)
+        return count + len(self.metrics) if timed or (self.events and count > 1) else 0
+
+
+def read(path: Path) -> Reference | None:
+    """None if the file is no such table."""
+    table = find_table(path, lambda headings: _Layout.of(headings).known())
+    if table is None:
+        return None
+    layout, reference = _Layout.of(table.names), Reference(f"the list in {path.name}")
+    unknown: Counter[str] = Counter()
+    numeric = [*([] if layout.time is None else [layout.time]), *layout.events, *layout.metrics]
+    factors = {column: _factor(table, column, layout) for column in numeric}
+    for line, cells in table.rows():
+        if cells[0].startswith(("# ", "//")) or cells == table.names:
+            continue
+        if any(cells[len(table.names) :]):
+            raise GaitstreamError(f"Line {line} of {path.name} has more cells than its header; mend it.")
+        cells += [""] * (len(table.names) - len(cells))
+        numbers = {
+            column: _number(table, line, column, cells[column]) * factors[column] for column in numeric
+        }
+        _take_row(reference, layout, cells, numbers, unknown, f"Line {line} of {path.name}")
+    if unknown:
+        labels = ", ".join(f"{label!r} ({count})" for label, count in unknown.most_common(10))
+        reference.notes.append(f"Left out of {path.name}, as no gait event with a time: {labels}.")
+    if len(distinct := set(reference.events)) < len(reference.events):
+        reference.notes.append(
+            f"{path.name} repeats {len(reference.events) - len(distinct)} events; each counts once."
+        )
+    reference.events = sorted(distinct)
+    _check_scales(reference, path)
+    if reference.strides:
+        reference.notes.append(
+            f"A stride metric in {path.name} is taken to be of the stride that ends at its row."
+        )
+    return reference
+
+
+def _take_row(
+    reference: Reference,
+    layout: _Layout,
+    cells: list[str],
+    numbers: dict[int, float],
+    unknown: Counter[str],
+    where: str,
+) -> None:
+    told = [
+        (numbers[column], *event) for column, event in layout.events.items() if math.isfinite(numbers[column])
+    ]
+    t = math.nan if layout.time is None else numbers[layout.time]
+    label = "" if layout.name is None else cells[layout.name]
+    metrics = {
+        name: numbers[column] for column, name in layout.metrics.items() if math.isfinite(numbers[column])
+    }
+    if (event := event_named(label)) and math.isfinite(t):
+        told.append((t, *event))
+    elif not told and not (metrics and math.isfinite(t)):
+        unknown[label] += 1
+        return
+    written = "" if layout.side is None else cells[layout.side]
+
+    def side_of(own: str | None) -> str:
+        if side := own or side_named(written):
+            return side
+        raise GaitstreamError(
+            f"{where} has the side {written!r}; give each row left or right, in a `side` column."
+        )
+
+    reference.events += [Event(at, side_of(side), name) for at, side, name in told]
+    if metrics:
+        ends = [(at, side) for at, side, name in told if name == "ic"] if told else [(t, None)]
+        if len(ends) != 1:
+            raise GaitstreamError(
+                f"{where} has a stride metric; put it in the row of the one ic that ends the stride."
+            )
+        reference.strides.append({"side": side_of(ends[0][1]), "t": ends[0][0], **metrics})
+
+
+def _factor(table: Table, column: int, layout: _Layout) -> float:
+    heading = table.names[column]
+    if column in layout.metrics and words(heading) in _METRIC_COLUMNS:
+        return 1.0
+    quantity = "length" if column in layout.metrics else "time"
+    known = recognise(heading)
+    written = known.unit if known else name_and_unit(heading)[1]
+    if not written or table.holds_dates(column):
+        return 1.0
+    if unit := spelled(written, quantity):
+        return FACTORS[quantity][unit]
+    raise GaitstreamError(
+        f"{heading} in {table.path.name} is not in {', '.join(FACTORS[quantity])}; convert it."
+    )
+
+
+def _number(table: Table, line: int, column: int, cell: str) -> float:
+    try:
+        return time_of_day(cell) if ":" in cell else to_number(cell, table.decimal)
+    except ValueError:
+        raise GaitstreamError(
+            f"Line {line} of {table.path.name} has {cell[:40]!r} for {table.names[column]}; mend it."
+        ) from None
+
+
+def _check_scales(reference: Reference, path: Path) -> None:
+    strides = np.concatenate([np.diff(reference.times(side, "ic")) for side in SIDES])
+    if len(strides) and strides.min() > _LONGEST_USUAL_STRIDE_S:
+        raise GaitstreamError(
+            f"The contacts in {path.name} are {np.median(strides):.0f} apart, so its times are not seconds; "
+            "convert them, or name the unit in the header, as in `time (ms)`."
+        )
+    lengths = [each["length_m"] for each in reference.strides if "length_m" in each]
+    if lengths and np.median(lengths) > _LONGEST_STRIDE_M:
+        raise GaitstreamError(
+            f"The strides in {path.name} are {np.median(lengths):.0f} long, so not in metres; "
+            "name the unit in the header, as in `length (cm)`."
+        )

@@ -1,0 +1,84 @@
+"""Contacts from the load on a foot: a force, a pressure or a switch."""
+
+from pathlib import Path
+
+import numpy as np
+
+from gaitstream.analysis.reference.model import Event, Reference, Span
+from gaitstream.errors import GaitstreamError
+from gaitstream.files import read as read_recording
+from gaitstream.files.recording import Floats
+from gaitstream.messages import SIDES
+
+CONTACT_N = 20.0  # the usual threshold of gait labs: above a plate's noise, and 3 % of a body's weight
+CONTACT_SHARE = 0.05  # of the peak, where the signal is not in newtons
+SHORTEST_S = 0.1  # a shorter stance is a scuff, and a shorter swing is a switch's bounce
+_NEWTONS_ABOVE = 100.0
+_LONGEST_RAMP_S = 0.05  # between samples further apart, the sender reports only changes
+_FORMS = "give a CSV like t,side,name or like time,left_force,right_force, or a .c3d file"
+
+
+def read(path: Path, threshold: float | None) -> Reference:
+    try:
+        recording = read_recording(path)
+    except GaitstreamError as error:
+        cause = str(error).partition("; ")[0].rstrip(".")
+        raise GaitstreamError(
+            f"The reference cannot be read ({cause}); {_FORMS}, with units in the header, as in `time (ms)`."
+        ) from None
+    reference = Reference(f"the foot loads in {path.name}")
+    for side in SIDES:
+        stream = recording.streams.get(f"{side}_reference")
+        t, values = stream.whole() if stream else (np.empty(0), np.empty(0))
+        if len(t) > 1:
+            t = t + recording.origin
+            for start, end in stances(t, values[:, 0], threshold, f"the {side} load", reference.notes):
+                add_stance(reference, side, start, end)
+            reference.spans[side] = [(float(t[0]), float(t[-1]))]
+    if not reference.spans:
+        raise GaitstreamError(f"{path.name} holds no events and no foot load; {_FORMS}.")
+    if not recording.recorded_steps:
+        reference.notes += recording.notes
+    return reference
+
+
+def add_stance(reference: Reference, side: str, start: float, end: float) -> None:
+    reference.events += [Event(t, side, name) for t, name in ((start, "ic"), (end, "tc")) if np.isfinite(t)]
+
+
+def stances(t: Floats, load: Floats, threshold: float | None, what: str, notes: list[str]) -> list[Span]:
+    """When the foot is loaded. A stance that the signal begins or ends in has an infinite end."""
+    t, load = t[np.isfinite(load)], load[np.isfinite(load)]
+    if not len(t):
+        return []
+    if -load.min() > load.max():
+        load = -load
+        notes.append(f"{what.capitalize()} is negative under the foot, so its sign is turned.")
+    if threshold is None:
+        threshold = _threshold(load, what, notes)
+    on = load > threshold
+    before = np.flatnonzero(on[1:] != on[:-1])
+    step = t[before + 1] - t[before]
+    share = (threshold - load[before]) / (load[before + 1] - load[before])
+    crossings = t[before] + step * np.where(step > _LONGEST_RAMP_S, 1.0, share)
+    edges = [-np.inf] * bool(on[0]) + crossings.tolist() + [np.inf] * bool(on[-1])
+    joined: list[Span] = []
+    for start, end in zip(edges[::2], edges[1::2], strict=True):
+        if joined and start - joined[-1][1] < SHORTEST_S:
+            start = joined.pop()[0]
+        joined.append((start, end))
+    return [(start, end) for start, end in joined if end - start >= SHORTEST_S]
+
+
+def _threshold(load: Floats, what: str, notes: list[str]) -> float:
+    if len(levels := np.unique(load)) <= 2:
+        notes.append(f"{what.capitalize()} is a switch, taken to be high while the foot is down.")
+        return float(levels.mean())
+    unloaded, peak = (float(each) for each in np.quantile(load, [0.1, 0.99]))
+    if peak - unloaded > _NEWTONS_ABOVE:
+        notes.append(
+            f"A foot is down while {what} is {CONTACT_N:g} N above its unloaded value (--threshold)."
+        )
+        return unloaded + CONTACT_N
+    notes.append(f"A foot is down while {what} is above {CONTACT_SHARE:.0%} of its peak (--threshold).")
+    return unloaded + CONTACT_SHARE * (peak - unloaded)
