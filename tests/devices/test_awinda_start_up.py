@@ -1,5 +1,7 @@
 import errno
 import os
+import struct
+import time
 
 import pytest
 import serial
@@ -7,7 +9,7 @@ from emulation import emulated, playing, probing, warnings_of, watch
 from harness import wait_until
 
 from gaitstream.sources.serial_link import explain_open_failure
-from gaitstream.sources.xsens import startup, xbus
+from gaitstream.sources.xsens import mtdata2, startup, xbus
 from gaitstream.sources.xsens.xbus import Frame, Id
 
 
@@ -64,6 +66,26 @@ def test_a_failure_names_its_step(station, request_id, reply, said):
     usual = station.answer
     station.answer = lambda request: reply if request.id == request_id else usual(request)
     assert said in first_error({**station.sources()[0], "baud": 2_000_000})
+
+
+def test_a_wired_tracker_is_told_its_outputs_and_streams(station):
+    asked = {}
+
+    def answer(request):
+        asked[request.id] = request.payload
+        return Frame(request.id + 1, bytes.fromhex("03700001") if request.id == Id.REQUEST_DEVICE_ID else b"")
+
+    def sends_and_is_heard(now):
+        items = [(0x1060, int(time.perf_counter() * 1e4 % 2**32).to_bytes(4)), (0x8020, bytes(12))]
+        items.append((0x4020, struct.pack(">3f", 0, 0, 9.75)))
+        if Id.GO_TO_MEASUREMENT in asked:
+            station.transmit(xbus.encode(Frame(Id.DATA, b"".join(mtdata2.item(*each) for each in items))))
+        return all_heard(now)
+
+    station.answer = answer
+    with probing({**station.sources()[0], "sensors": {"pelvis": "03700001"}, "rate_hz": 200}) as probe:
+        assert watch(probe, sends_and_is_heard)["pelvis"].gravity == 9.75
+    assert asked[Id.SET_OUTPUT].hex(" ", 4) == "1020ffff 1060ffff 402000c8 802000c8"
 
 
 def test_a_missing_mtw_is_named_and_the_others_stream(station, monkeypatch):

@@ -71,6 +71,7 @@ def test_a_sensor_that_was_left_connected_or_stops_sending_is_taken_up(dots, mon
     monkeypatch.setattr(source, "_PATIENCE_S", 1.0)
     left = dots.dots["left_foot"]
     dots.bluez.call(dots.bluez.link, left, True)
+    dots.bluez.call(left.write, protocol.MEASUREMENT, protocol.START)
     with probing(*dots.sources()) as probe:
         watch(probe, all_heard)
         left.measuring = False

@@ -31,7 +31,7 @@ def test_a_device_gives_events_is_unplugged_and_returns(start_service, kind):
                 status = gait.wait_for("status", lambda s: s["sensors"]["left_foot"]["rate_hz"])
                 assert status["sources"][0]["error"] is None
                 device.unplug()
-                gait.wait_for("status", health_of_left("silent"))
+                assert gait.wait_for("status", health_of_left("silent"))["leading"]["left"] != "foot"
                 gait.wait_for("event", lambda m: m["side"] == "right" and m["source"] == "foot")
                 device.plug()
         assert status["sources"][1]["restarts"] == 0

@@ -45,6 +45,16 @@ def test_two_drifting_sensors_stay_within_a_millisecond_for_an_hour():
     assert abs(errors[0] - errors[1]).max() < 0.001
 
 
+def test_two_sensors_with_no_clock_stay_within_seven_milliseconds_for_an_hour():
+    errors = []
+    for seed, ppm in enumerate([50, -50]):
+        true_t = 1000 + np.arange(360_000) / 100 / (1 + ppm * 1e-6)
+        kept, t, _ = stamp(np.full(len(true_t), None), arrivals_of(true_t, seed))
+        assert len(kept) == len(true_t)
+        errors.append((t - true_t)[3000:])
+    assert np.all(np.percentile(abs(errors[0] - errors[1]), [50, 99, 100]) < [0.0011, 0.004, 0.007])
+
+
 def test_an_rc_oscillator_is_followed():
     ticks = np.arange(3000) / 100
     for scale in (0.99, 1.01):

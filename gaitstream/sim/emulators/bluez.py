@@ -153,7 +153,7 @@ def _variants(properties: Mapping[str, Any]) -> dict[str, Variant]:
 def private_bus(socket_path: str) -> Iterator[str]:
     """Gives the address for DBUS_SYSTEM_BUS_ADDRESS."""
     if not shutil.which("dbus-daemon"):
-        raise GaitstreamError("Emulating Bluetooth needs dbus-daemon; run `sudo apt install dbus-daemon`.")
+        raise GaitstreamError("Emulating Bluetooth needs dbus-daemon; run `sudo apt install dbus`.")
     command = [
         "dbus-daemon",
         "--session",

@@ -54,6 +54,7 @@ class Dot(Peripheral):
         return {
             protocol.INFORMATION: bytes.fromhex(self.address.replace(":", ""))[::-1].ljust(34, b"\0"),
             protocol.CONTROL: b"\0" + protocol.with_rate(bytes(32), self.rate_hz)[1:],
+            protocol.MEASUREMENT: protocol.START if self.measuring else protocol.STOP,
             protocol.BATTERY: bytes([_BATTERY_PCT, 0]),
             protocol.ACKNOWLEDGEMENT: protocol.sync_message(
                 protocol.SYNC_RESULT, 0 if self.root else _NOT_STARTED

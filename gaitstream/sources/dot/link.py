@@ -22,18 +22,24 @@ class Link:
         self.dropped = asyncio.Event()
         self._client = BleakClient(device, lambda _: self.dropped.set(), timeout=_CONNECT_S)
         self._answers: asyncio.Queue[bytes] = asyncio.Queue(_MOST_ANSWERS)
-        self._hears_answers = False
+        self._hears_answers = self._started = False
 
     async def connect(self) -> None:
         await self._client.connect()
-        await self.write(protocol.MEASUREMENT, protocol.STOP)  # while it measures, it takes no settings
+        self.dropped.clear()  # bleak reports the attempts that it has retried, too
+        if stop := protocol.stop_command(await self.read(protocol.MEASUREMENT)):
+            await self.write(protocol.MEASUREMENT, stop)  # while it measures, it takes no settings
+
+    async def start(self, take: Callable[[bytes], None]) -> None:
+        await self.subscribe(protocol.PAYLOAD, take)
+        self._started = True
+        await self.write(protocol.MEASUREMENT, protocol.START)
 
     async def close(self) -> None:
         """Also after the sensor has dropped the link, or bleak would keep its D-Bus connection."""
-        with suppress(Exception):
-            await asyncio.wait_for(
-                self._client.write_gatt_char(protocol.MEASUREMENT, protocol.STOP, True), _GOODBYE_S
-            )
+        if self._started:
+            with suppress(Exception):
+                await asyncio.wait_for(self.write(protocol.MEASUREMENT, protocol.STOP), _GOODBYE_S)
         with suppress(Exception):
             await asyncio.wait_for(self._client.disconnect(), _GOODBYE_S)
 

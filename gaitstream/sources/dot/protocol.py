@@ -49,6 +49,11 @@ def sync_answer(message: bytes, about: int) -> int | None:
     return message[3] if len(message) >= 5 and message[:5] == sync_message(about, message[3]) else None
 
 
+def stop_command(measurement: bytes) -> bytes | None:
+    """Given what was read from MEASUREMENT, what stops it in any mode. None if it is not running."""
+    return bytes([1, 0, measurement[2]]) if len(measurement) >= 3 and measurement[1] else None
+
+
 def with_rate(control: bytes, rate_hz: int) -> bytes:
     """What to write to CONTROL, given what was read from it."""
     return bytes([SET_RATE]) + control[1 : RATE.start] + rate_hz.to_bytes(2, "little") + control[RATE.stop :]

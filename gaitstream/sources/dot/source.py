@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import re
-from contextlib import AsyncExitStack, suppress
+from contextlib import suppress
 from time import perf_counter
 from typing import Annotated
 
@@ -138,8 +138,7 @@ class DotSource(ThreadedSource):
 
         decoder.take_battery(site, await link.read(protocol.BATTERY))
         await link.subscribe(protocol.BATTERY, lambda payload: decoder.take_battery(site, payload))
-        await link.subscribe(protocol.PAYLOAD, take)
-        await link.write(protocol.MEASUREMENT, protocol.START)
+        await link.start(take)
         decoder.warn(site, "absent", None)
         t_heard = perf_counter()
         while perf_counter() - t_heard < _PATIENCE_S:
@@ -165,19 +164,19 @@ class DotSource(ThreadedSource):
         if len(devices) < 2:
             return
         _log.info("Synchronising %d DOT sensors. This takes about 20 s.", len(devices))
+        links = [Link(device) for device in devices.values()]
         try:
-            async with AsyncExitStack() as stack:
-                links = [Link(device) for device in devices.values()]
-                for link in links:
-                    stack.push_async_callback(link.close)
-                    await link.connect()
-                    await link.stop_sync()
-                    await link.set_rate(self._config.rate_hz)
-                root = (await links[0].read(protocol.INFORMATION))[:6]  # macOS tells it in no other way
-                for link in links:
-                    await link.write(protocol.MESSAGE, protocol.sync_message(protocol.START_SYNC, *root))
-                await asyncio.sleep(_SYNC_SETTLE_S)
+            for link in links:
+                await link.connect()
+                await link.stop_sync()
+                await link.set_rate(self._config.rate_hz)
+            root = (await links[0].read(protocol.INFORMATION))[:6]  # macOS tells it in no other way
+            for link in links:
+                await link.write(protocol.MESSAGE, protocol.sync_message(protocol.START_SYNC, *root))
+            await asyncio.sleep(_SYNC_SETTLE_S)
         except Exception as error:
             _log.warning("The DOT sensors could not be synchronised (%s).", describe(error))
-        else:
-            await asyncio.sleep(SYNC_S)
+            return
+        finally:
+            await asyncio.gather(*(link.close() for link in links))
+        await asyncio.sleep(SYNC_S)
