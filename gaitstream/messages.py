@@ -176,7 +176,11 @@ class SensorStatus(TypedDict):
     jitter_ms: Annotated[float | None, "the mean lateness of recent arrivals, beyond the earliest possible"]
     samples: Annotated[int, "received since the start"]
     out_of_order: Annotated[int, "repeated or overtaken, and left out"]
+    clock: NotRequired[Annotated[str | None, "timed by its `own` clock, a `shared` one, or by `arrival`"]]
+    drift_ppm: NotRequired[Annotated[float | None, "how much faster than the host's its clock runs"]]
+    clock_resets: NotRequired[Annotated[int, "reboots, and other jumps of its clock"]]
     battery_v: NotRequired[Annotated[float, "where the device tells it"]]
+    battery_pct: NotRequired[Annotated[float, "where the device tells it"]]
 
 
 class SourceStatus(TypedDict):

@@ -2,6 +2,7 @@
 
 from gaitstream.sources.base import Channel, ImuSite, Sample, Source, SourceConfig
 from gaitstream.sources.datagrams import DatagramConfig, DatagramSource
+from gaitstream.sources.serial_link import SerialConfig, SerialSource
 from gaitstream.sources.threaded import ThreadedSource
 
 __all__ = [
@@ -10,6 +11,8 @@ __all__ = [
     "DatagramSource",
     "ImuSite",
     "Sample",
+    "SerialConfig",
+    "SerialSource",
     "Source",
     "SourceConfig",
     "ThreadedSource",

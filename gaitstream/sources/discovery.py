@@ -25,7 +25,9 @@ def serial_ports() -> list[Device]:
     found = []
     for port in sorted(comports()):
         is_xsens = port.vid == XSENS_VENDOR
-        description = (is_xsens and AWINDA_MASTERS.get(port.pid)) or port.description
+        description = (is_xsens and AWINDA_MASTERS.get(port.pid)) or port.description.replace(
+            "n/a", "serial port"
+        )
         if port.vid is not None:
             description += f", USB {port.vid:04x}:{port.pid:04x} {port.serial_number or ''}".rstrip()
         problem = None

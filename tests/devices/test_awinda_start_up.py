@@ -7,9 +7,12 @@ import pytest
 import serial
 from emulation import emulated, playing, probing, warnings_of, watch
 from harness import wait_until
+from serial.tools.list_ports_common import ListPortInfo
 
+from gaitstream.cli.devices import devices
+from gaitstream.sources import discovery
 from gaitstream.sources.serial_link import explain_open_failure
-from gaitstream.sources.xsens import mtdata2, startup, xbus
+from gaitstream.sources.xsens import awinda, mtdata2, startup, xbus
 from gaitstream.sources.xsens.xbus import Frame, Id
 
 
@@ -120,6 +123,17 @@ def test_a_port_that_is_missing_or_held_is_explained(station, tmp_path):
     assert "gaitstream devices" in first_error({**source, "port": str(tmp_path / "none")})
     with serial.Serial(station.port, exclusive=True):
         assert "held by another program" in first_error(source)
+
+
+def test_a_station_is_found_and_listed_by_its_usb_id(station, monkeypatch, capsys):
+    port = ListPortInfo(station.port)
+    port.vid, port.pid, port.serial_number = 0x2639, 0x0101, "DB4\x1b"
+    for module in (awinda, discovery):
+        monkeypatch.setattr(module, "comports", lambda: [port])
+    devices(seconds=0)
+    assert f'{station.port}  Awinda station, USB 2639:0101 DB4  (kind = "awinda")' in capsys.readouterr().out
+    with probing({**station.sources()[0], "port": "auto"}) as probe:
+        watch(probe, all_heard)
 
 
 def test_a_missing_permission_says_how_to_get_it(station):
