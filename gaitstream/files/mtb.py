@@ -39,7 +39,10 @@ def read(path: Path, sites: Mapping[str, str], rate_hz: float | None) -> Recordi
             "if MT Manager opens it, export it as text with those two ticked."
         )
     ids = {f"{id_:08X}" if id_ != _UNNAMED else "": device for id_, device in sorted(log.devices.items())}
-    found = [Candidate(id_ or path.name, "imu", path, device=id_) for id_ in ids]
+    # Titled as MT Manager names their exports, which is how an OpenSense map beside the log knows them.
+    found = [
+        Candidate(f"{path.stem}-000_{id_}" if id_ else path.name, "imu", path, device=id_) for id_ in ids
+    ]
     devices = {site: ids[each.device] for site, each in place(found, sites, path, notes).items()}
     first = next(iter(devices.values()))
     if not (rate_hz := rate_hz or log.rate_hz or first.own_rate_hz()):

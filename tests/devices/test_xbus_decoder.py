@@ -217,6 +217,16 @@ def test_a_log_gives_every_sample_in_order_at_its_own_rate(tmp_path):
         assert abs(values - [motion(n) for n in range(1, count)]).max() < 0.002
 
 
+def test_a_log_uses_the_opensense_map_of_its_exports(tmp_path):
+    path = write_log(tmp_path / "MT_012012B9_000.mtb", snapshots(3), snapshots(3, 0x00B40002))
+    (tmp_path / "MT_012012B9_000-000_00B40002.txt").touch()
+    (tmp_path / "map.xml").write_text(
+        '<a><trial_prefix>MT_012012B9_000-000</trial_prefix><ExperimentalSensor name="_00B40002">'
+        "<name_in_model>calcn_r_imu</name_in_model></ExperimentalSensor></a>"
+    )
+    assert list(files.read(path).streams) == ["right_foot"]
+
+
 def test_a_log_with_gaps_and_a_cut_end_keeps_the_rest_and_says_so(tmp_path):
     left = snapshots(100)
     left[10:12], left[40:70] = [b""] * 2, [b""] * 30
