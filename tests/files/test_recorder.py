@@ -83,7 +83,7 @@ def test_a_run_is_recorded_whole_and_replays_to_the_same_messages(
     assert not replayed.messages("order")  # a replay must never arm an orthosis
 
 
-def test_a_killed_service_leaves_a_finished_file(start_service, tmp_path):
+def test_a_killed_service_leaves_a_finished_file(start_service, gaitstream, tmp_path):
     path, sources = tmp_path / "walk.mcap", [xosc_source(site) for site in FEET]
     service = start_service(*sources, record={"path": path})
     stream(sources, 4)
@@ -93,6 +93,8 @@ def test_a_killed_service_leaves_a_finished_file(start_service, tmp_path):
     recording = read(path)
     assert recording.streams["left_foot"].whole()[0][-1] > last_heard - 1
     assert recording.notes == []
+    assert gaitstream("analyze", path, "--out", "out").wait() == 0
+    assert (tmp_path / "out" / "events.csv").read_text().count(",ic,") >= 4
 
 
 def test_an_existing_file_is_never_overwritten(gaitstream, tmp_path):

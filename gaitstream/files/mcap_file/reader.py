@@ -23,7 +23,10 @@ from gaitstream.files.mcap_file import (
 )
 from gaitstream.files.recording import BLOCK_ROWS, Block, Call, Recording, Row, Stream
 from gaitstream.files.text import add_note
+from gaitstream.messages import SENSORS
+from gaitstream.sources.base import REFERENCES
 
+_SENSORS = (*SENSORS, *REFERENCES)  # those of a later version are passed over
 _CALLS = ("advance", "calibrate", "reset")
 _REPUBLISHED = ("mark", "cue")  # no engine can bring these about again
 _DAMAGE = (McapError, struct.error, ValueError, LookupError, TypeError, AttributeError)
@@ -57,7 +60,8 @@ def read(path: Path) -> Recording:
 
 
 def _steps(path: Path, notes: list[str], sensor: str | None = None) -> Iterator[Row | Call]:
-    wanted = (SAMPLE_TOPIC + sensor,) if sensor else (SAMPLE_TOPIC, CALL_TOPIC, *_REPUBLISHED)
+    known = (*(SAMPLE_TOPIC + each for each in _SENSORS), CALL_TOPIC, *_REPUBLISHED)
+    wanted = (SAMPLE_TOPIC + sensor,) if sensor else known
     try:
         for topic, data in records.messages(path, (*wanted, LOSS_TOPIC), notes):
             fields = from_json(data)
@@ -71,7 +75,7 @@ def _steps(path: Path, notes: list[str], sensor: str | None = None) -> Iterator[
                     yield Call(fields["t"], fields["name"])
             elif topic == LOSS_TOPIC:
                 add_note(notes, f"{path.name} has gaps where the disk was too slow for the recorder.")
-            elif fields["kind"] in _REPUBLISHED and fields["t"] is not None:
+            elif fields["t"] is not None:
                 yield Call(fields["t"], "publish", fields)
     except _DAMAGE as error:
         raise _damaged(path, error) from None

@@ -46,7 +46,7 @@ def logged_seconds(path: Path) -> float:
 
 
 def messages(path: Path, wanted: tuple[str, ...], notes: list[str]) -> Iterator[tuple[str, bytes]]:
-    """The topic and data of each message whose topic begins with one of `wanted`, in the file's order."""
+    """The topic and data of each message whose topic, or its first part, is `wanted`, in the file's order."""
     topics: dict[int, str] = {}
     unpack_head, message, channel = _HEAD.unpack_from, int(Opcode.MESSAGE), int(Opcode.CHANNEL)
     for run in _runs(path, notes):
@@ -60,7 +60,7 @@ def messages(path: Path, wanted: tuple[str, ...], notes: list[str]) -> Iterator[
                     yield topic, run[start + _MESSAGE_HEAD_BYTES : end]
             elif opcode == channel:
                 record = Channel.read(_stream(run[start:end]))
-                if record.topic.startswith(wanted):
+                if record.topic in wanted or record.topic.partition("/")[0] in wanted:
                     topics[record.id] = record.topic
 
 

@@ -17,11 +17,12 @@ from gaitstream.wire import topic_of
 
 _PACKAGES = ("gaitstream", "numpy", "numba", "pyzmq", "mcap")
 _NUMBER = {"type": "number"}
+_NUMBER_OR_NULL = {"type": ["number", "null"]}
 _SAMPLE_FIELDS = {
     "t": _NUMBER,
-    "values": {"type": "array", "items": _NUMBER},
+    "values": {"type": "array", "items": _NUMBER_OR_NULL},
     "t_arrival": _NUMBER,
-    "t_device": _NUMBER,
+    "t_device": _NUMBER_OR_NULL,
 }
 
 
