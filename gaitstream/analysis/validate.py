@@ -61,7 +61,7 @@ def validate(
         )
     reference.shift(offset_s or 0.0)
     if spans:
-        reference.spans = dict.fromkeys(SIDES, list(spans))
+        reference.spans = {side: list(spans) for side in SIDES}
     judged = [(max(a, start), min(b, end)) for a, b in spans or [(start, end)]]
     events = agreement.pair_events(reference, found, sides, judged)
     strides = agreement.pair_strides(reference, found, sides, judged, (start, end))

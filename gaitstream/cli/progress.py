@@ -1,6 +1,5 @@
 """A progress bar on standard error, where that is a terminal."""
 
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -11,12 +10,9 @@ def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
     from rich.console import Console
     from rich.progress import Progress
 
-    from gaitstream.engine import kernels_cached, warm_up
+    from gaitstream.service.compiling import announcing
 
-    if not kernels_cached():
-        print("Compiling the kernels. This takes up to a minute, on the first run only.", file=sys.stderr)
-        warm_up()
     console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+    with announcing(), Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(title, total=1.0)
         yield lambda share: bar.update(task, completed=share)
