@@ -30,7 +30,13 @@ _WARNINGS = {
     ),
     screening.KNEE_INVERTED: (
         "knee_sign",
-        "The knee of {sensor} bends the wrong way, so its sign is likely inverted; make flexion positive.",
+        "The knee of {sensor} bends the wrong way, so its sign is likely inverted; "
+        "make flexion positive, or calibrate if its zero is far off.",
+    ),
+    screening.THIGH_SWAPPED: (
+        "thigh_swapped",
+        "The knee below {sensor} bends backward in swing, so the sensors of that thigh and shank are "
+        "likely swapped; exchange their sites.",
     ),
     screening.HIP_INVERTED: (
         "hip_sign",

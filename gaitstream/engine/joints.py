@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from gaitstream.engine.axes import Step
+from gaitstream.engine.encoders import Encoders
 from gaitstream.engine.segments import Segment
 from gaitstream.engine.traces import KEPT_S, Trace
 from gaitstream.kernels.phase import LONGEST_STRIDE_S
@@ -14,6 +15,7 @@ JOINTS = ("hip", "knee", "ankle")
 NEIGHBOURS = {"hip": ("thigh", "pelvis"), "knee": ("thigh", "shank"), "ankle": ("foot", "shank")}
 PATIENCE_S = 0.1  # for a late sensor, before the other joints go out without its own
 STANCE_PER_SWING = 1.5
+BACKWARD_BEND_DEG = 10.0  # from mid-stance to early swing, where even a stiff knee bends the right way
 
 
 def _site(side: str, part: str) -> str:
@@ -46,7 +48,7 @@ class Joints:
         self.segments = list(dict.fromkeys(each for pair in self._pairs.values() for each in pair))
         self.sensor = f"{side}_angles"
         self._pushed = [Trace(rates[self.sensor]), Trace(rates[self.sensor])] if self.sensor in rates else []
-        self._pushed_zero = self._last_pushed = (0.0, 0.0)
+        self.encoders: Encoders | None = None  # once there is a tracker, of pushed angles or of our own
         # Where two traces meet. The first of each sets the times of the messages, best first.
         self._links = [(self._pushed[0], self._pushed[1])] if self._pushed else []
         for joint in ("knee", "ankle", "hip"):
@@ -61,18 +63,17 @@ class Joints:
         self._burst_s = 0.0
         self._shank_shift = 0.0  # while there is no zero
         self._swings_seen = self._remounts = 0
+        self._backward_bends = 0  # swings in a row
         self._showing = False
         self._revision = 0
         self._swing: Step | None = None  # the latest, until the knee's course has reached its end
 
-    def push(self, t: float, hip: float, knee: float) -> None:
-        """Take the angles of a sample that the tracker could use, less their zero."""
-        self._last_pushed = hip, knee
+    def take_pushed(self, t: float) -> None:
+        """Take the pushed sample that the tracker has just used."""
+        assert self.encoders is not None
+        hip, knee = self.encoders.latest
         self._pushed[0].add(t, hip)
         self._pushed[1].add(t, knee)
-
-    def zeroed(self, hip: float, knee: float) -> tuple[float, float]:
-        return hip - self._pushed_zero[0], knee - self._pushed_zero[1]
 
     def note_swing(self, t_start: float, t_tc: float, t_ic: float) -> None:
         if t_ic - t_tc > 0.5 * LONGEST_STRIDE_S:
@@ -91,7 +92,10 @@ class Joints:
                 self._revision = revision
                 self._look_for_zero()
             if self._swing and t > self._swing.t_ic:
-                self._straighten_knee(self._swing)
+                swing, self._swing = self._swing, None
+                if self.feeds_tracker:
+                    self._check_sites(swing)
+                    self._straighten_knee(swing)
             hip, knee, ankle, zero = self._angles_at(t)
             known = hip == hip or knee == knee or ankle == ankle
             if self._per_sample and (known or self._showing):
@@ -122,7 +126,7 @@ class Joints:
 
     def _angles_at(self, t: float) -> tuple[float, float, float, str]:
         angles = [*(each.at(t) for each in self._pushed), math.nan] if self._pushed else [math.nan] * 3
-        zero = "given"
+        zero = self.encoders.zero if self.encoders else "given"
         for i, joint in enumerate(JOINTS):
             pair, offset = self._pairs.get(joint), 0.0
             if pair and angles[i] != angles[i]:
@@ -135,6 +139,8 @@ class Joints:
                     zero = "standing" if first.zero and second.zero else "none"
             self._courses[joint].add(t, angles[i])
             angles[i] += offset
+        if self._backward_bends > 1:
+            return math.nan, math.nan, math.nan, zero
         return angles[0], angles[1], angles[2], zero
 
     def _message(self, t: float, hip: float, knee: float, ankle: float, zero: str) -> Message:
@@ -162,12 +168,20 @@ class Joints:
         for segment in self.segments:
             if witness and not segment.zero:
                 segment.find_zero(witness)
+                if segment.zero and self.feeds_tracker and self.encoders:
+                    self.encoders.expect_jump()
+
+    def _check_sites(self, swing: Step) -> None:
+        knee = self._courses["knee"]
+        bend = knee.at(0.7 * swing.t_tc + 0.3 * swing.t_ic) - knee.at(0.5 * (swing.t_start + swing.t_tc))
+        if bend == bend:
+            self._backward_bends = self._backward_bends + 1 if bend < -BACKWARD_BEND_DEG else 0
+            self._pairs["knee"][0].swapped = self._backward_bends > 1
 
     def _straighten_knee(self, swing: Step) -> None:
         """Without a standing pose, take the knee as straight in late swing: under load it may bend back."""
-        self._swing = None
         extent = self._courses["knee"].extent(0.5 * (swing.t_tc + swing.t_ic), swing.t_ic)
-        if extent and self.feeds_tracker:
+        if extent:
             thigh, shank = self._pairs["knee"]
             straightest = extent[0] + thigh.offset_deg - shank.offset_deg
             if self._remounts != thigh.remounts + shank.remounts:
@@ -175,13 +189,14 @@ class Joints:
             self._swings_seen += 1
             self._shank_shift += (straightest - self._shank_shift) / min(self._swings_seen + 1, 5)
 
-    def calibrate(self) -> None:
-        """Take the latest pushed angles as their zero."""
-        hip, knee = self._pushed_zero
-        self._pushed_zero = hip + self._last_pushed[0], knee + self._last_pushed[1]
-        self._last_pushed = 0.0, 0.0
-        for course in self._courses.values():  # a range across the change would be wrong
-            course.add(self._t, math.nan)
+    def calibrate(self, pushed_too: bool) -> None:
+        """The segments have taken this pose as their zero."""
+        if self.encoders and self.feeds_tracker:
+            self.encoders.expect_jump()
+        elif self.encoders and pushed_too:
+            self.encoders.calibrate()
+            for course in self._courses.values():  # a range across the change would be wrong
+                course.add(self._t, math.nan)
 
     def add_ranges(self, stride: Message) -> None:
         for joint, course in self._courses.items():

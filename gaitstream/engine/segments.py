@@ -9,7 +9,7 @@ import numpy as np
 from gaitstream.engine.axes import Axes, Step, across, cross, unit
 from gaitstream.engine.samples import Floats
 from gaitstream.engine.traces import KEPT_S, Trace
-from gaitstream.kernels import cycle
+from gaitstream.kernels import cycle, screening
 from gaitstream.kernels.joints import segment as kernel
 
 STANDING_RATE = 0.35  # rad/s: more than an unsteady stander sways
@@ -36,6 +36,7 @@ class Segment:
         self.t = -math.inf  # of the last sample that was of use
         self.zero: Pose | None = None
         self.revision = 0  # counts what may bear on the zero: steps learned from, and poses
+        self.swapped = self._told_swapped = False  # a thigh's sensor, with the shank's
         self._calibrated = False
         self._axes = Axes(self.part)
         self._steps: deque[Step] = deque(maxlen=32)  # that its own samples have yet to reach
@@ -47,7 +48,7 @@ class Segment:
 
     @property
     def problems(self) -> int:
-        return int(self._state["problems"])
+        return int(self._state["problems"]) | (screening.THIGH_SWAPPED if self.swapped else 0)
 
     @property
     def is_moving(self) -> bool:
@@ -75,6 +76,9 @@ class Segment:
             if self._learn(self._steps.popleft()):
                 pitch = math.nan
         self.trace.add(t, pitch, rate)
+        if self.swapped != self._told_swapped:
+            self._told_swapped = self.swapped
+            news |= cycle.PROBLEMS_CHANGED
         if news & kernel.POSED:
             still = self._state["stillness"]
             if self._poses and self._poses[-1].t_start == still["t_start"]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from functools import partial
 
+from gaitstream.engine.encoders import Encoders
 from gaitstream.engine.inference import Inference
 from gaitstream.engine.joints import Joints, segments_for
 from gaitstream.engine.lead import Lead
@@ -39,6 +40,9 @@ class Walker:
             for side in SIDES
             if (sensor := f"{side}_{source}") in rates
         }
+        for each in self._joints.values():
+            if each.sensor in self.trackers:
+                each.encoders = Encoders(self.trackers[each.sensor])
         self._watch = Watch(rates, worn)
         summary = Summary(affected_side)
         legs = {side: Leg(side, summary) for side in SIDES}
@@ -86,11 +90,10 @@ class Walker:
         joints = self._joints[side]
         tracker = self.trackers[joints.sensor]
         for t, hip, knee in samples:
-            hip, knee = joints.zeroed(hip, knee)
             outcome = tracker.step(tracker.state, t, hip, knee)
             self.follow(out, tracker, t, outcome)
             if not outcome[0] & cycle.SKIPPED:
-                joints.push(t, hip, knee)
+                joints.take_pushed(t)
                 self._follow_joints(out, joints)
         return out
 
@@ -145,9 +148,15 @@ class Walker:
     def calibrate(self) -> list[str]:
         fed = [each for joints in self._joints.values() for each in joints.segments]
         segments = [each for each in dict.fromkeys(fed) if self._watch.is_ok(each.sensor)]
-        pushed = [each for each in self._watch.worn if each.endswith("_angles") and self._watch.is_ok(each)]
+        # Pushed angles may count as faulty only because their zero is far off.
+        pushed = {
+            each.sensor: each.encoders
+            for each in self._joints.values()
+            if each.encoders and not each.feeds_tracker and math.isfinite(self.trackers[each.sensor].t)
+            if not self._watch.health[each.sensor].silent
+        }
         moving = [each.sensor for each in segments if each.is_moving]
-        moving += [each for each in pushed if self.trackers[each].has_phase]
+        moving += [sensor for sensor, encoders in pushed.items() if encoders.is_moving]
         if moving:
             raise ValueError(
                 f"{moving[0]} is moving; have the walker stand still and upright, then calibrate."
@@ -155,11 +164,8 @@ class Walker:
         for segment in segments:
             segment.calibrate()
         for joints in self._joints.values():
-            if joints.sensor in pushed:
-                joints.calibrate()
-            if joints.sensor in self.trackers:
-                self.trackers[joints.sensor].state["rezeroed"] = True
-        return [each.sensor for each in segments] + pushed
+            joints.calibrate(joints.sensor in pushed)
+        return [*(each.sensor for each in segments), *pushed]
 
     def follow(self, out: list[Message], tracker: Tracker, t: float, outcome: cycle.Outcome) -> None:
         """Publish what one sample of a tracker's sensor brought about."""

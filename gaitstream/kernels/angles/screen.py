@@ -42,11 +42,14 @@ SWEEP = record(
 ANGLE_SCREEN = record(
     timeline=TIMELINE,
     problems=int,
-    hip=float,  # of the last sample used
+    hip_zero=float,  # set by the engine
+    knee_zero=float,
+    hip=float,  # of the last sample used, from that zero
     knee=float,
     t_changed=float,
     t_repeats_end=float,  # from then on, the same sample again is not believed
     slow_hip=float,
+    slow_knee=float,
     jitter=float,  # mean distance of the hip from its slow copy
     small=SWEEP,  # of the size of a step in radians
     large=SWEEP,  # and in degrees
@@ -57,12 +60,14 @@ ANGLE_SCREEN = record(
 def screen_angles(screen: State, t: float, hip: float, knee: float, moving: bool, may_jump: bool) -> int:
     """The verdict on a sample in degrees. Also keeps `screen.problems`."""
     line = screen.timeline
+    # A leg passes through exactly zero at both joints only by standing there.
+    zeros = hip == 0.0 and knee == 0.0
+    hip, knee = hip - screen.hip_zero, knee - screen.knee_zero
     if not (abs(hip) <= WIDEST_DEG and abs(knee) <= WIDEST_DEG and math.isfinite(t)):
         return SKIP
     jump = max(abs(hip - screen.hip), abs(knee - screen.knee))
     if t > line.t and not may_jump:
-        # A leg passes through exactly zero at both joints only by standing there.
-        blank = hip == 0.0 and knee == 0.0 and jump > 1.0 and t - line.t < 1.0
+        blank = zeros and jump > 1.0 and t - line.t < 1.0
         if blank or jump > LARGEST_NOISE_DEG + FASTEST_DEG_S * (t - min(line.t, screen.t_changed)):
             return SKIP
         if jump == 0.0 and t > screen.t_repeats_end:
@@ -81,7 +86,9 @@ def screen_angles(screen: State, t: float, hip: float, knee: float, moving: bool
     screen.hip, screen.knee = hip, knee
     if verdict == RESTART or may_jump:
         screen.slow_hip = screen.small.extreme = screen.large.extreme = hip
-    set_problem(screen, FROZEN, False)
+        screen.slow_knee = knee
+    set_problem(screen, FROZEN | KNEE_INVERTED if may_jump else FROZEN, False)
+    screen.slow_knee += (knee - screen.slow_knee) * line.dt / (SLOW_S + line.dt)
     screen.slow_hip += (hip - screen.slow_hip) * line.dt / (SLOW_S + line.dt)
     screen.jitter += (abs(hip - screen.slow_hip) - screen.jitter) * line.dt / (0.5 + line.dt)
     _watch_units(screen, t)

@@ -89,8 +89,9 @@ def step(states: State, t: float, hip: float, knee: float) -> Outcome:
     leg = states[0]
     line, reach = leg.screen.timeline, leg.reach
     verdict = screen_angles(leg.screen, t, hip, knee, abs(reach.speed) > SLOWEST_SWING, leg.rezeroed)
+    hip, knee = leg.screen.hip, leg.screen.knee
+    leg.rezeroed &= line.t != t
     if verdict == RESTART:
-        leg.rezeroed = False
         lose_track(leg.cycle, True)
         restart_reach(reach, hip, knee)
         leg.t_upright = -math.inf

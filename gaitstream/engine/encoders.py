@@ -1,0 +1,35 @@
+"""The hip and knee angles that feed a tracker, as its screen holds them, and their zero."""
+
+from gaitstream.engine.trackers import Tracker
+from gaitstream.kernels import cycle
+from gaitstream.kernels.angles.tracker import SLOWEST_SWING
+
+
+class Encoders:
+    def __init__(self, tracker: Tracker) -> None:
+        self.zero = "given"
+        self._tracker = tracker
+        self._state = tracker.state[0]
+        self._hip, self._knee = tracker.state["screen"]["hip"], tracker.state["screen"]["knee"]
+
+    @property
+    def latest(self) -> tuple[float, float]:
+        """Hip and knee of the last sample that was of use, from their zero."""
+        return self._hip.item(), self._knee.item()
+
+    @property
+    def is_moving(self) -> bool:
+        walking = self._tracker.has_phase or self._state["cycle"]["state"] == cycle.SWING
+        return bool(walking or abs(self._state["reach"]["speed"]) > SLOWEST_SWING)
+
+    def expect_jump(self) -> None:
+        """The zero has moved, which the tracker must not take for a step."""
+        self._state["rezeroed"] = True
+
+    def calibrate(self) -> None:
+        screen = self._state["screen"]
+        for joint in ("hip", "knee"):
+            screen[f"{joint}_zero"] += screen[f"slow_{joint}"]
+            screen[f"slow_{joint}"] = 0.0
+        self.zero = "standing"
+        self.expect_jump()
