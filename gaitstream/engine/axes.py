@@ -12,7 +12,7 @@ SAME_POSE_COS = math.cos(math.radians(30.0))  # a stride's mean pose, or standin
 REMOUNTED_AFTER = 3  # steps in a row in a strange pose; fewer may be those onto a bicycle
 ENOUGH_SWING = 0.1  # rad: the shortest step turns each segment forward by more
 FLAT_RATE = 0.3  # rad/s: a foot in mid-stance, even a restless one
-CLEAR_SWAY, CLEAR_VAULT = 0.2, 0.02  # m/s^2 and m^2/s^3: in a step, well above the noise
+CLEAR_SWAY = 0.2  # m/s^2: 2 cm to either side, in strides of 2 s
 FEWEST_ROWS = 5
 SEEN_SHARE = 0.8  # of a stride: the mean of less is not the usual pose
 THIGH_LEAD = 0.5  # of the swing: the thigh sets off in double support, and stops well before contact
@@ -77,7 +77,7 @@ class Axes:
         if not self._take_pose(weights @ up, rests):
             return
         if self._part == "pelvis":
-            self._learn_pelvis(step, dt, t[settled], up[settled], recent["acc"][rows[settled]])
+            self._learn_pelvis(step, t[settled], up[settled], recent["acc"][rows[settled]])
         else:
             if self._part == "thigh":
                 lead = THIGH_LEAD * (step.t_ic - step.t_tc)
@@ -112,20 +112,15 @@ class Axes:
         ):
             self.right = line if forward > 0.0 else -line
 
-    def _learn_pelvis(self, step: Step, dt: float, t: Floats, up: Floats, acc: Floats) -> None:
-        """The pelvis hardly pitches. It falls toward the swinging leg, and speeds up forward as it sinks."""
+    def _learn_pelvis(self, step: Step, t: Floats, up: Floats, acc: Floats) -> None:
+        """The pelvis hardly pitches. Carried by one leg, it falls toward the side of the other."""
         step_s = 0.5 * (step.t_ic - step.t_start)
         swing, other_swing = t >= step.t_tc, (t >= step.t_tc - step_s) & (t <= step.t_ic - step_s)
         if min(swing.sum(), other_swing.sum()) < FEWEST_ROWS:
             return
-        lifting = (acc * up).sum(axis=1)
-        level = acc - lifting[:, None] * up
-        level -= level.mean(axis=0)
-        rising = dt * np.cumsum(lifting - lifting.mean())
+        level = acc - (acc * up).sum(axis=1)[:, None] * up
         sway = level[swing].mean(axis=0) - level[other_swing].mean(axis=0)
         sway = across(sway, self.usual_up) * (0.5 if step.side == "right" else -0.5)
-        vault = cross(self.usual_up, rising @ level / len(level))
-        self._votes *= KEPT_PER_STEP
-        self._votes += sway / (math.hypot(*sway) + CLEAR_SWAY) + vault / (math.hypot(*vault) + CLEAR_VAULT)
+        self._votes = KEPT_PER_STEP * self._votes + sway / (math.hypot(*sway) + CLEAR_SWAY)
         if self.right is not None or math.hypot(*self._votes) > 1.0:
             self.right = unit(across(self._votes, self.usual_up))

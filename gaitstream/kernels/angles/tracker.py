@@ -40,7 +40,7 @@ WAITING, STANDING, SWINGING = range(3)
 
 # Lengths are in leg lengths, and speeds in leg lengths a second.
 SHORTEST_STEP = 0.1  # beyond what a standing body sways over its feet
-SLOWEST_SWING = 0.35
+SLOWEST_SWING = 0.25  # a first half step at 0.9 km/h peaks at about 0.35
 SLOWEST_PACE = 0.25
 EASED_SHARE = 0.4  # of the swing's hardest braking
 FLAT_AFTER = 0.15  # of the stance's travel: the heel rocker takes about a tenth of a stride
