@@ -11,6 +11,7 @@ import typer
 
 from gaitstream.cli import (
     analyze,
+    bench,
     check,
     control,
     cue,
@@ -44,6 +45,7 @@ COMMANDS = [
     orthosis.orthosis,
     cue.cue,
     feedback.feedback,
+    bench.bench,
     hub.hub,
     keys.keys,
 ]
