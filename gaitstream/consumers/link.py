@@ -6,7 +6,6 @@ from gaitstream.messages import Message
 from gaitstream.settings import Settings
 from gaitstream.wire import DEFAULT_ENDPOINT
 
-_OLDEST_SAMPLE_S = 0.25  # beyond any working link's delay: the service is behind
 _OLDEST_ORDER_S = 1.0
 
 
@@ -53,7 +52,7 @@ class Link:
         if phase is None or phase["run_id"] != status["run_id"]:
             return f"no data has come from the {side} leg"
         is_stale = now - phase["t_sent"] > (stale_after_s or self._config.stale_after_s)
-        if is_stale or phase["t_sent"] - phase["t"] > _OLDEST_SAMPLE_S:
+        if is_stale or phase.get("late"):
             return f"the {side} leg's data is stale"
         if not self.accepts(phase):
             return f"the {side} leg's phase is only inferred from the other"

@@ -1,5 +1,6 @@
 """The page in headless Chromium, with a real service behind it."""
 
+import os
 import re
 import shutil
 
@@ -21,16 +22,31 @@ HAS_COLOUR = """([selector, name]) => {
   const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
   return new Uint32Array(pixels.buffer).includes(wanted);
 }"""
-OVERFLOWING = """() => [document.documentElement, ...document.querySelectorAll("header, section")]
-  .filter((each) => each.scrollWidth > each.clientWidth + 1).map((each) => each.id || each.tagName)"""
+OVERFLOWING = """() => {
+  document.querySelector(".state").textContent = "unknown";  // the widest
+  return [document.documentElement, ...document.querySelectorAll("header, section, .state")]
+    .filter((each) => each.scrollWidth > each.clientWidth + 1).map((each) => each.id || each.tagName);
+}"""
 
 
 @pytest.fixture
-def page():
+def chromium(tmp_path):
+    """Under root it would raise its own priority, and starve every service that is being tested."""
+    if not (shutil.which("setpriv") and os.geteuid() == 0):
+        return CHROMIUM
+    (script := tmp_path / "chromium").write_text(
+        f'#!/bin/sh\nexec setpriv --inh-caps=-sys_nice --bounding-set=-sys_nice "{CHROMIUM}" "$@"\n'
+    )
+    script.chmod(0o755)
+    return script
+
+
+@pytest.fixture
+def page(chromium):
     expect.set_options(timeout=1000 * PATIENCE_S)
     with sync_api.sync_playwright() as playwright:
         no_internet = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[no_internet])
+        browser = playwright.chromium.launch(executable_path=chromium, args=[no_internet])
         yield browser.new_page()
         browser.close()
 

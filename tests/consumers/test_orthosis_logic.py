@@ -122,7 +122,7 @@ def test_the_drop_foot_window_runs_from_heel_off_to_foot_flat():
         assert np.median(errors) < 0.03
 
 
-def phases_changed(stream, t, /, **fields):
+def phases_changed(stream, t, **fields):
     return [each | fields if each["kind"] == "phase" and each["t"] > t else each for each in stream]
 
 
@@ -130,7 +130,7 @@ FAULTS = {
     "silence": lambda stream, t: [each for each in stream if each["t_sent"] < t],
     "unknown phase": lambda stream, t: phases_changed(stream, t, phase=None, stride_hz=None, state="unknown"),
     "inferred phase": lambda stream, t: phases_changed(stream, t, source="inferred"),
-    "old samples": lambda stream, t: phases_changed(stream, t, t=t - 1),
+    "old samples": lambda stream, t: phases_changed(stream, t, late=True),
     "service stopped": lambda stream, t: [*stream, status(t, state="stopped")],
     "another service": lambda stream, t: [*stream, status(t, run_id="second"), status(t + 1)],
     "fast replay": lambda stream, t: [*stream, status(t, replay=True, speed=2.0)],
