@@ -1,8 +1,8 @@
 """The page in headless Chromium, with a real service behind it."""
 
-import os
 import re
 import shutil
+import subprocess
 
 import pytest
 from harness import PATIENCE_S, free_port, wait_until
@@ -32,11 +32,10 @@ OVERFLOWING = """() => {
 @pytest.fixture
 def chromium(tmp_path):
     """Under root it would raise its own priority, and starve every service that is being tested."""
-    if not (shutil.which("setpriv") and os.geteuid() == 0):
+    humbly = "setpriv --inh-caps=-sys_nice --bounding-set=-sys_nice"
+    if not shutil.which("setpriv") or subprocess.run([*humbly.split(), "true"]).returncode:
         return CHROMIUM
-    (script := tmp_path / "chromium").write_text(
-        f'#!/bin/sh\nexec setpriv --inh-caps=-sys_nice --bounding-set=-sys_nice "{CHROMIUM}" "$@"\n'
-    )
+    (script := tmp_path / "chromium").write_text(f'#!/bin/sh\nexec {humbly} "{CHROMIUM}" "$@"\n')
     script.chmod(0o755)
     return script
 
