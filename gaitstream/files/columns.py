@@ -78,12 +78,15 @@ def recognise(heading: str) -> Column | None:
         if found := imu.fullmatch(name):
             holds = f"{'acc' if found['acc'] else 'gyr'}_{found['axis']}"
             return Column(holds, words(f"{found['a']} {found['b']}"), unit)
+    if found := re.fullmatch(r"(.+) time(?: ?stamp)?|time(?: ?stamp)? (.+)", name):
+        return Column("time", found[1] or found[2], unit)
     return None
 
 
 def count_known(headings: list[str]) -> int:
     """How many are recognised, if that makes them a header of samples; else 0."""
-    known = sum(recognise(heading) is not None for heading in headings)
+    found = filter(None, map(recognise, headings))
+    known = sum(not (column.holds == "time" and column.label) for column in found)
     return known if known >= 2 else 0
 
 

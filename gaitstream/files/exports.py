@@ -110,15 +110,27 @@ def _sensors_in(table: Table) -> Iterator[_Sensor]:
     maker = makers.maker_of(table)
     known = [(index, column) for index, name in enumerate(table.names) if (column := columns.recognise(name))]
     filled = [each for each in known if any(any(row[each[0] : each[0] + 1]) for row in table.first_rows)]
-    plain = {each[1].holds: each for each in sorted(filled, key=lambda each: (-each[1].rank, -each[0]))}
     groups = _groups(table, known, maker)
     for (kind, label), signals in groups.items():
+        plain = _beside(filled, label, min(signals))
         if "label" in plain and len(groups) == 1:
             at = plain["label"][0]
             for each in _labels(table, at):
                 yield _Sensor(table, maker, kind, each, signals, plain, (at, each))
         else:
             yield _Sensor(table, maker, kind, label, signals, plain)
+
+
+def _beside(known: list[tuple[int, Column]], label: str, first: int) -> dict[str, tuple[int, Column]]:
+    """The column of each kind that goes with a sensor. Tables side by side each bring their own time."""
+
+    def worse(each: tuple[int, Column]) -> tuple[bool, int, bool, int]:
+        index, column = each
+        starts_its_table = index < first and any(i < index and c.holds[-2:] == "_z" for i, c in known)
+        return column.label != label, column.rank, not starts_its_table, -index if starts_its_table else index
+
+    own = [each for each in known if each[1].label in ("", label)]
+    return {each[1].holds: each for each in sorted(own, key=worse, reverse=True)}
 
 
 def _groups(
@@ -176,13 +188,13 @@ def _clock(sensor: _Sensor, hints: Hints, notes: list[str]) -> Clock:
     rows = next(sensor.usable(index), None)
     if rows is None:
         raise GaitstreamError(f"{where} holds no complete row of samples; export it again.")
-    first, step = float(rows[0, 0]), timing.usual_step(rows[:, 0])
+    first, step = float(rows[0, 0]), timing.usual_step(rows)
     rate_hz = hints.rate_hz or maker.rate_hz
     if step < 0:
         raise GaitstreamError(f"The time of {where} runs backwards; sort its rows with the earliest first.")
     if index is None or column is None or not step:
         if not rate_hz:
-            lack = "no time column" if index is None else "too few distinct times to tell its rate"
+            lack = "no time column" if index is None else "times that repeat or come in bursts"
             raise GaitstreamError(
                 f"{where} has {lack}; give --rate, and its rows are taken as evenly spaced."
             )

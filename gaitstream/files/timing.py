@@ -11,6 +11,7 @@ from gaitstream.files.text import DAY_S, add_note
 from gaitstream.files.units import FACTORS
 
 SLOWEST_GUESS_HZ, FASTEST_GUESS_HZ = 20.0, 5000.0  # less than a factor of 1000, so one unit at most fits
+_MOST_UNEVEN = 0.05  # of the steps; more, and the times are too coarse, or those of packets' arrivals
 _JUMP_S = 2.0  # a step back by more is a restart, and not an overtaken packet
 
 
@@ -29,17 +30,18 @@ class Clock:
         return ticks if self.wrap is None else ticks - np.round(ticks / self.wrap) * self.wrap
 
 
-def usual_step(ticks: Floats) -> float:
-    """The mean step between rows, gaps left out. 0 if the column is too coarse to tell the rows apart."""
-    steps = np.diff(ticks[np.isfinite(ticks)])
-    if not len(steps) or np.mean(steps == 0) > 0.55:  # a file with each row twice still has a clock
-        return 0.0
-    if np.mean(steps < 0) > 0.7:
-        return -1.0
+def usual_step(rows: Floats) -> float:
+    """The mean step of the first column, gaps left out. 0 if it does not time each row; -1 if it falls."""
+    changes = np.diff(rows, axis=0)
+    steps = changes[changes.any(axis=1), 0]  # a row that is there twice says nothing of the clock
     forward = steps[steps > 0]
+    if len(steps) and np.mean(steps < 0) > 0.7:
+        return -1.0
     if not len(forward):
         return 0.0
     middle = np.median(forward)
+    if np.mean((steps == 0) | (steps > 5 * middle)) > _MOST_UNEVEN:
+        return 0.0
     # Rounded times step unevenly, as by 10, 20, 20 ms at 60 Hz. Lost rows must not count as that.
     near = forward[forward < 1.6 * middle]
     rounded = forward[forward < 2.1 * middle]

@@ -84,6 +84,15 @@ def imu_scale(
     if not hints.acc_unit:
         acc_unit = _acc_unit(next(blocks()), acc_unit, where, notes)
     acc = FACTORS["acc"][acc_unit or "m/s2"]
+    if (
+        gyr_unit == "rad/s"
+        and not hints.gyr_unit
+        and (peak := _peak_turn(next(blocks()))) > _FASTEST_LIMB_RAD_S
+    ):
+        raise GaitstreamError(
+            f"The gyroscope of {where} should be in rad/s, but reaches {peak:.0f}, which no leg does; "
+            f"{_flag('gyr')}."
+        )
     gyr_unit = gyr_unit or _gyr_unit(blocks, acc, site, where, notes)
     return np.repeat([acc, FACTORS["gyr"][gyr_unit]], 3)
 
@@ -103,11 +112,15 @@ def _acc_unit(values: Floats, stated: str | None, where: str, notes: list[str]) 
     return fits[0]
 
 
+def _peak_turn(values: Floats) -> float:
+    return float(np.quantile(np.linalg.norm(values[:, 3:], axis=1), 0.99))
+
+
 def _gyr_unit(blocks: Blocks, acc_factor: float, site: str, where: str, notes: list[str]) -> str:
     limit = _FASTEST_PELVIS_RAD_S if site == "pelvis" else _FASTEST_LIMB_RAD_S
     peak, moving = 0.0, 0
     for values in blocks():
-        peak = max(peak, float(np.quantile(np.linalg.norm(values[:, 3:], axis=1), 0.99)))
+        peak = max(peak, _peak_turn(values))
         sway = np.linalg.norm(values[:, :3] - np.median(values[:, :3], axis=0), axis=1) * acc_factor
         moving += bool(np.quantile(sway, 0.99) > _MOVING_M_S2)
         if peak > limit or moving >= _BLOCKS_OF_MOTION:

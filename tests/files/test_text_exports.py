@@ -119,11 +119,17 @@ def test_unstated_units_are_worked_out_and_said(tmp_path):
     [
         ({"times": np.arange(len(IMU.t))}, "--rate, or --time-unit", {"rate_hz": 100}),
         ({"time_name": "other"}, "no time column; give --rate", {"rate_hz": 100}),
-        ({"times": IMU.t.round()}, "too few distinct times", {"rate_hz": 100}),
+        ({"times": IMU.t.round()}, "repeat or come in bursts", {"rate_hz": 100}),
+        ({"times": np.arange(300) // 5 * 0.046 + IMU.t / 10}, "in bursts; give --rate", {"rate_hz": 100}),
         ({"time_name": "time (ticks)"}, "'ticks'.*--time-unit", {"time_unit": "s"}),
         ({"names": ["acc_x (g)", *SIGNALS[1:]]}, "not gravity in g.*--acc-unit", {"acc_unit": "m/s^2"}),
         ({"names": [*SIGNALS[:5], "gyr_z (rpm)"]}, "'rpm'.*--gyr-unit", {"gyr_unit": "rad/s"}),
         ({"columns": [*(IMU.acc * 1670).T, *IMU.gyr.T]}, "not gravity", None),
+        (
+            {"names": [*SIGNALS[:5], "gyr_z (rad/s)"], "columns": [*IMU.acc.T, *np.degrees(IMU.gyr).T]},
+            "no leg does; give --gyr-unit",
+            {"gyr_unit": "deg/s"},
+        ),
         ({"times": IMU.t[::-1]}, "runs backwards", None),
         ({"names": [*SIGNALS[:5], "mag_z"]}, "has no Gyr_Z", None),
         ({"columns": [["4.481.992"] * len(IMU.t), *signals(IMU)[1:]]}, "line 2 has '4.481.992'", None),
@@ -160,6 +166,25 @@ def test_sensors_that_start_at_different_times_stay_in_step(tmp_path):
     left_foot(tmp_path, times=times[150:], columns=[column[150:] for column in signals(IMU)])
     write(tmp_path / "right_foot.csv", ["time", *SIGNALS], [times, *signals(IMU)])
     assert [stream.whole()[0][0] for stream in read(tmp_path).streams.values()] == pytest.approx([1.5, 0])
+
+
+@pytest.mark.parametrize("time_name", ["time", "{site}_time"])
+def test_tables_side_by_side_keep_their_own_times(tmp_path, time_name):
+    header = [
+        name.format(site=site) for site in FEET for name in (time_name, *("{site}_" + x for x in SIGNALS))
+    ]
+    path = write(tmp_path / "a.csv", header, [IMU.t, *signals(IMU), IMU.t + 0.5, *signals(IMU)])
+    assert [stream.whole()[0][0] for stream in read(path).streams.values()] == [0, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "decimals", "kept"), [(60, 3, 1), (60, 2, 1), (128, 3, 1), (100, 3, 0.9)]
+)
+def test_the_rate_survives_rounded_times_and_lost_rows(tmp_path, rate_hz, decimals, kept):
+    rows = np.random.default_rng(0).random(len(IMU.t)) < kept
+    times = (np.arange(len(rows)) / rate_hz).round(decimals)[rows]
+    path = left_foot(tmp_path, times=times, columns=[column[rows] for column in signals(IMU)])
+    assert read(path).rates["left_foot"] == pytest.approx(rate_hz, rel=0.01)
 
 
 def test_unsynchronised_dots_start_together_and_that_is_said(tmp_path):
