@@ -66,6 +66,7 @@ def _summary(name: str, playback: Playback, walk: Walk) -> dict[str, Any]:
         "recorded_s": playback.end - playback.start,
         "walking_s": walk.total("walking_s"),
         "distance_m": walk.total("distance_m"),
+        "contacts": walk.contacts,
         "strides": walk.strides,
         "steady_strides": walk.steady_strides,
         "symmetry_side": first,

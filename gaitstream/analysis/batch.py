@@ -85,7 +85,7 @@ def _write_table(out: Path, outcomes: Mapping[str, Outcome | GaitstreamError]) -
         [
             tag("a", row["recording"], href=f"./{quote(os.fsencode(row['recording']))}/report.html"),
             clock(row["recorded_s"]),
-            f"{row['steady_strides']} of {row['strides']}" if row["strides"] else "no walking",
+            f"{row['steady_strides']} of {row['strides']}" if row["strides"] else "none",
             *(METRICS[name].show(row[name]) for name in _MEANS),
             *(number(row[f"{name}_symmetry_pct"], 1, "+") for name in _SYMMETRIES),
         ]

@@ -1,5 +1,6 @@
 """The report on one walk, for a physiotherapist."""
 
+import math
 from datetime import datetime
 from pathlib import Path
 
@@ -79,7 +80,9 @@ def _subtitle(playback: Playback, walk: Walk) -> str:
 
 
 def _verdict(walk: Walk) -> Html:
-    if not walk.strides:
+    if not walk.strides and "unknown" in walk.sources:
+        text = f"A rangefinder alone gives no strides. Its {walk.contacts} contacts are in events.csv."
+    elif not walk.strides:
         text = "No walking was found in this recording."
     elif not walk.steady_strides:
         text = f"No steady walking was found: all {walk.strides} strides were left out."
@@ -109,7 +112,7 @@ def _measured(walk: Walk) -> list[Metric]:
 
 
 def _sides(walk: Walk) -> list[str]:
-    return [side for side in walk.sides if walk.steady(side).any()]
+    return [side for side in SIDES if walk.steady(side).any()]
 
 
 def _left_and_right(walk: Walk, affected: str | None) -> Html:
@@ -147,8 +150,10 @@ def _left_and_right(walk: Walk, affected: str | None) -> Html:
 def _periods(walk: Walk, periods: list[Period], affected: str | None) -> Html:
     first, sides = affected or "left", _sides(walk)
     tables = []
-    for at in range(0, min(len(periods), _MOST_PERIODS), _PERIODS_ACROSS):
-        shown = periods[at : at + _PERIODS_ACROSS]
+    count = min(len(periods), _MOST_PERIODS)
+    across = math.ceil(count / math.ceil(count / _PERIODS_ACROSS))  # four make two and two
+    for at in range(0, count, across):
+        shown = periods[at : at + across]
         titles = (
             tag(
                 "th",
@@ -171,7 +176,7 @@ def _periods(walk: Walk, periods: list[Period], affected: str | None) -> Html:
         for metric in _measured(walk):
             rows.append([metric.title])
             for period in shown:
-                spreads = {side: walk.spread(metric.name, side, period) for side in walk.sides}
+                spreads = {side: walk.spread(metric.name, side, period) for side in SIDES}
                 index = symmetry_pct(metric, spreads[first], spreads[OTHER_SIDE[first]])
                 rows[-1] += [*(metric.show(spreads[side].mean) for side in sides), number(index, 1, "+")]
         head = ["", *[*map(side_name, sides), "SI (%)"] * len(shown)]
@@ -204,7 +209,7 @@ def _trends(walk: Walk, start: float, end: float, periods: list[Period]) -> Html
             chart.line(*_broken_at_pauses(x, y), f"thin {side}")
             chart.dots(x, y, side)
         figures.append(chart.figure())
-    each_dot = f"the mean of {clock((end - start) / _TREND_SPANS)}" if crowded else "a steady stride"
+    each_dot = f"the mean over {(end - start) / _TREND_SPANS:.0f} s" if crowded else "a steady stride"
     marked = " Numbered lines begin the periods." if periods else ""
     return section("Trends", note(page.legend(sides), f"Each dot is {each_dot}.{marked}"), page.grid(figures))
 
@@ -266,16 +271,15 @@ def _quality(playback: Playback, walk: Walk) -> Html:
     parts = [table(head, rows), tag("h3", "Strides left out")]
     if walk.left_out:
         reasons = [
-            [_REASONS.get(why, why), *(str(n[side]) for side in walk.sides)]
-            for why, n in walk.left_out.items()
+            [_REASONS.get(why, why), *(str(n[side]) for side in SIDES)] for why, n in walk.left_out.items()
         ]
-        parts += [table(["Why", *map(side_name, walk.sides)], reasons), note("They are all in strides.csv.")]
+        parts += [table(["Why", *map(side_name, SIDES)], reasons), note("They are all in strides.csv.")]
     else:
         parts.append(tag("p", "None."))
     remarks = [f"From {clock(t)}: {text}" for text, t in walk.warnings.items()]
     for side, sources in sorted(walk.sources.items()):
         shares = ", ".join(f"{n} from {_SOURCES.get(source, source)}" for source, n in sources.most_common())
-        remarks.append(f"{side.capitalize()} contacts: {shares}.")
+        remarks.append(f"Contacts of {f'the {side}' if side in SIDES else 'either'} foot: {shares}.")
     if remarks := remarks + playback.recording.notes:
         parts += [tag("h3", "Sources, warnings and assumptions"), page.bullets(remarks)]
     return section("Data quality", *parts)

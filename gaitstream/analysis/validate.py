@@ -50,6 +50,11 @@ def validate(
     if offset_s is None:
         _count_from_zero(reference, playback, notes)
     sides = [side for side in SIDES if any(name.startswith((side, "range")) for name in recording.rates)]
+    if list(recording.rates) == ["range"]:
+        sides = ["unknown"]
+        contacts = [each._replace(side="unknown") for each in reference.events if each.name == "ic"]
+        reference = Reference(reference.source, contacts)
+        notes.append("A rangefinder alone does not tell the feet apart, so their contacts are pooled.")
     if unsensed := {each.side for each in reference.events} - set(sides):
         notes.append(f"The {unsensed.pop()} leg wore no sensor, and is not judged.")
     if fit:
@@ -61,7 +66,7 @@ def validate(
         )
     reference.shift(offset_s or 0.0)
     if spans:
-        reference.spans = {side: list(spans) for side in SIDES}
+        reference.spans = {side: list(spans) for side in sides}
     judged = [(max(a, start), min(b, end)) for a, b in spans or [(start, end)]]
     events = agreement.pair_events(reference, found, sides, judged)
     strides = agreement.pair_strides(reference, found, sides, judged, (start, end))
@@ -111,7 +116,8 @@ def _figures(
     out = []
     for name in order:
         own = [row for row in rows if row[key] == name]
-        by_side = {side: [row for row in own if row["side"] == side] for side in SIDES}
-        groups = {"both": own, **by_side} if all(by_side.values()) else by_side
-        out += [{key: name, "side": side, **figures(each)} for side, each in groups.items() if each]
+        sides = sorted({row["side"] for row in own})
+        groups = {"both": own} if len(sides) > 1 else {}
+        groups |= {side: [row for row in own if row["side"] == side] for side in sides}
+        out += [{key: name, "side": side, **figures(each)} for side, each in groups.items()]
     return out

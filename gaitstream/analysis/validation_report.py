@@ -159,8 +159,8 @@ def _key() -> Html:
 
 
 def _by_side(rows: Sequence[Row], value: Callable[[Row], float]) -> dict[str, Floats]:
-    found = {side: np.array([value(row) for row in rows if row["side"] == side]) for side in SIDES}
-    return {side: values for side, values in found.items() if len(values)}
+    sides = sorted({row["side"] for row in rows})
+    return {side: np.array([value(row) for row in rows if row["side"] == side]) for side in sides}
 
 
 def _boxes(title: str, values: Mapping[str, Floats]) -> Html:

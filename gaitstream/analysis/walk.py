@@ -56,7 +56,7 @@ class Walk:
 
     def __init__(self, zero: float) -> None:
         self.marks: list[tuple[float, str]] = []
-        self.contacts: Counter[str] = Counter()
+        self.contacts = 0
         self.cues = 0
         self.left_out: dict[str, Counter[str]] = defaultdict(Counter)  # by reason, then side
         self.sources: dict[str, Counter[str]] = defaultdict(Counter)  # of contacts, by side
@@ -74,7 +74,7 @@ class Walk:
         if kind == "angles":
             self._take_angles(message)
         elif kind == "event" and message["name"] == "ic":
-            self.contacts[message["side"]] += 1
+            self.contacts += 1
             self.sources[message["side"]][message["source"]] += 1
         elif kind == "stride":
             self._take_stride(message)
@@ -127,10 +127,6 @@ class Walk:
         for name, values in zip(JOINTS, joints, strict=True):
             self.curves[name][stride["side"]].add(np.interp(points, t, values))
 
-    @property
-    def sides(self) -> list[str]:
-        return list(SIDES) + [side for side, rows in self._rows.items() if side not in SIDES and rows]
-
     def column(self, side: str, name: str) -> Floats:
         return np.frombuffer(self._rows[side])[_COLUMNS.index(name) :: len(_COLUMNS)]
 
@@ -143,16 +139,16 @@ class Walk:
 
     def spread(self, name: str, side: str | None = None, period: Period | None = None) -> Spread:
         """Over the steady strides of one side, or of all."""
-        sides = [side] if side else self.sides
+        sides = [side] if side else SIDES
         return Spread.of(np.concatenate([self.column(s, name)[self.steady(s, period)] for s in sides]))
 
     @property
     def strides(self) -> int:
-        return sum(len(self.column(side, "t")) for side in self.sides)
+        return sum(len(self.column(side, "t")) for side in SIDES)
 
     @property
     def steady_strides(self) -> int:
-        return sum(int(self.steady(side).sum()) for side in self.sides)
+        return sum(int(self.steady(side).sum()) for side in SIDES)
 
     def total(self, field: str) -> float | None:
         """`distance_m` or `walking_s`."""

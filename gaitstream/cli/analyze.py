@@ -64,7 +64,11 @@ def analyze(
 
 def _in_short(summary: dict[str, Any]) -> str:
     if not summary["strides"]:
-        return "no walking was found."
+        return (
+            f"{summary['contacts']} contacts, and no stride."
+            if summary["contacts"]
+            else "no walking was found."
+        )
     figures = [f"{summary['strides']} strides, {summary['steady_strides']} of them steady"]
     for name, pattern in (("speed_mps", "{:.2f} m/s"), ("cadence_spm", "{:.0f} steps a minute")):
         if summary[name] is not None:

@@ -157,6 +157,15 @@ def test_other_layouts_report_only_what_they_measure(tmp_path, sensors):
     assert ("Symmetry index (%)" in text) == ("Knee (°)" in text) == (sensors == "angles")
 
 
+def test_a_rangefinder_alone_gives_a_report(tmp_path):
+    path = export_files.write(
+        tmp_path / "a.csv", ["time", "range (mm)"], [WALK.range.t, 1e3 * WALK.range.metres]
+    )
+    run(path, tmp_path)
+    assert len(rows(tmp_path / "events.csv")) > 12
+    assert "from the rangefinder" in report(tmp_path) and "No walking" not in report(tmp_path)
+
+
 def test_several_recordings_give_one_table_and_a_bad_one_stops_no_other(gaitstream, tmp_path):
     export_files.dot(WALK, tmp_path / "before" / "walk")
     export_files.ngimu(WALK, tmp_path / "after" / "walk")

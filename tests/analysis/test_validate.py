@@ -145,6 +145,14 @@ def test_a_recording_can_be_its_own_reference():
     assert figures["found"] >= 6 and figures["false"] == 0 and figures["mae_ms"] < 30
 
 
+def test_a_rangefinder_alone_is_judged_on_both_feet_together(tmp_path):
+    recording = read(write(tmp_path / "a.csv", ["time", "range"], [WALK.range.t, WALK.range.metres]))
+    result = validate(recording, read_reference(listed(tmp_path / "r.csv", CONTACTS)))
+    (figures,) = result.event_figures()
+    assert figures["references"] == len(CONTACTS) / 2 and figures["f1_pct"] > 90
+    validation_report.write(tmp_path, result)
+
+
 def c3d(path, walk, events=(), plates=False, first_frame=0):
     """Markers ride on the sensors' segments. Each foot has a belt of its own."""
     markers = {"Anna:SACR": walk.imu["pelvis"].position}

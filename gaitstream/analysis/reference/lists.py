@@ -41,7 +41,7 @@ class _Layout:
             name, known = name_and_unit(heading)[0], recognise(heading)
             if name in _LENGTH_COLUMNS or words(heading) in _METRIC_COLUMNS:
                 layout.metrics[column] = _METRIC_COLUMNS.get(words(heading), "length_m")
-            elif known and known.holds == "time" and layout.time is None:
+            elif known and known.holds == "time" and known.label in ("", "event") and layout.time is None:
                 layout.time = column
             elif name in _SIDE_COLUMNS:
                 layout.side = column

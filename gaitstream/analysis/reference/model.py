@@ -54,7 +54,7 @@ class Reference:
         strides = []
         for t, side, name in self.events:
             own = histories[side]
-            if name == "ic" and 0 < t - own.t_ic < LONGEST_STRIDE_S:
+            if name == "ic" and side in OTHER_SIDE and 0 < t - own.t_ic < LONGEST_STRIDE_S:
                 strides.append(new_stride(side, "reference", own.t_ic, t, own))
                 add_support(strides[-1], histories[OTHER_SIDE[side]])
             own.add(name, t, "reference")
