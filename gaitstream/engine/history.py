@@ -10,6 +10,9 @@ _KEPT = 48  # events: several strides
 
 class History:
     def __init__(self) -> None:
+        self.clear()
+
+    def clear(self) -> None:
         self._events: deque[tuple[float, str, str]] = deque(maxlen=_KEPT)
         self._in_this_stride: set[str] = set()
         self.contact = ""  # the latest of ic and tc

@@ -60,6 +60,14 @@ class Leg:
         self.history.broken = True
         self.flag("gap")
 
+    def start_over(self, out: list[Message]) -> None:
+        """The clock has been set back, so what was told is no guide to what is news."""
+        self.give_up_stride(out)
+        self.history.clear()
+        self._summary.start_over()
+        if not self.other.sensed:
+            self.other.history.clear()
+
     def flag(self, word: str) -> None:
         if word not in self._flags:
             self._flags.append(word)

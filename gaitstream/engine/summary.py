@@ -34,6 +34,10 @@ class Summary:
             self._walking_s += t - self._t_contact if t - self._t_contact < LONGEST_STEP_S else 0.0
             self._t_contact = t
 
+    def start_over(self) -> None:
+        """The clock has been set back."""
+        self._t_contact = -math.inf
+
     def add_travel(self, side: str, metres: float) -> None:
         """A foot's step, the first of a walk included, which ends no stride."""
         self._travel[side] = self._travel.get(side, 0.0) + metres

@@ -73,7 +73,7 @@ class Tracker:
         self._closed = shared["closed"]
         self._closed_flags = shared["closed_flags"]
         self._problems = shared["problems"]
-        self._t = self.state["screen"]["timeline"]["t"]
+        self._t = shared["t"]
 
     @property
     def t(self) -> float:

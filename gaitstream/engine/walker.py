@@ -174,6 +174,8 @@ class Walker:
         changed = self._watch.hear(tracker, t, news)
         if not math.isfinite(t):
             t = tracker.t
+        if news & cycle.SET_BACK and (lead.tracker is tracker or lead.tracker is None):
+            lead.leg.start_over(out)
         # Only sensors of one leg judge each other: a foot's events depend on no other leg's data.
         for each in lead.trackers:
             changed |= self._watch.notice_silence(each, t)

@@ -19,7 +19,9 @@ FLAG_NAMES = ("gap", "clipped", "doubtful_rest")
 GAP, CLIPPED, DOUBTFUL_REST = (1 << bit for bit in range(len(FLAG_NAMES)))
 
 # What a sample brought about, as bits. The lowest ones are the events, in the order of their codes.
-STRIDE_CLOSED, TRACK_LOST, DATA_BROKEN, PROBLEMS_CHANGED, SKIPPED = (1 << bit for bit in range(5, 10))
+STRIDE_CLOSED, TRACK_LOST, DATA_BROKEN, PROBLEMS_CHANGED, SKIPPED, SET_BACK = (
+    1 << bit for bit in range(5, 11)
+)
 
 # Named as in the stride message. NaN = not measured.
 MEASURES = record(
@@ -34,6 +36,7 @@ MEASURES = record(
 
 CYCLE = record(
     phase=PHASE,
+    t=float,  # of the last sample used
     state=int,
     news=int,
     t_event=(float, len(EVENT_NAMES)),  # the latest of each
@@ -55,6 +58,7 @@ def start_cycle(cycle: State) -> None:
     closed.peak_swing_rate_deg_s = math.nan
     closed.max_lift_m = closed.lateral_excursion_m = closed.heading_change_deg = math.nan
     cycle.strike_angle_deg = math.nan
+    cycle.t = -math.inf
     lose_track(cycle, False)
     cycle.news = 0
 
@@ -108,6 +112,8 @@ def outcome(cycle: State, t: float, problems: int, used: bool) -> Outcome:
     phase = cycle.phase
     news, cycle.news = cycle.news, 0
     if used:
+        news |= SET_BACK if t < cycle.t else 0
+        cycle.t = t
         advance_phase(phase, t)
     else:
         news |= SKIPPED

@@ -3,7 +3,7 @@
 import math
 
 from gaitstream.kernels.compiling import State, kernel, record
-from gaitstream.kernels.vectors import GRAVITY, VECTOR, Vector, dot, get, put, smoothing
+from gaitstream.kernels.vectors import GRAVITY, VECTOR, Vector, dot, get, norm, put, smoothing, sub
 
 # What to do with a sample.
 SKIP, USE, RESTART = range(3)
@@ -20,6 +20,7 @@ LONGEST_BRIDGE_S = 0.125  # a contact can hide in a longer hole
 CLOCK_RESET_S = 2.0  # no link delivers a sample this much out of order
 CLOCK_RESET_SAMPLES = 10
 FASTEST_TURN = 40.0  # rad/s: past the 2000 deg/s range of worn gyroscopes
+TURNING = 0.5  # rad/s: a sensor that turns this fast never reads the same twice
 HARDEST_SHOCK = 2000.0  # m/s^2: past the range of high-g accelerometers
 
 TIMELINE = record(
@@ -81,10 +82,14 @@ def screen_imu(screen: State, t: float, acc: Vector, gyr: Vector) -> int:
         return SKIP
     too_fast = max(abs(gyr[0]), abs(gyr[1]), abs(gyr[2])) > FASTEST_TURN
     _watch_units(screen, min(math.sqrt(acc_squared), 20.0 * GRAVITY), too_fast)
+    # A resting sensor without noise repeats itself too, but it gets going smoothly.
+    thawed = screen.repeated_s > LONGEST_BRIDGE_S and norm(sub(gyr, get(screen.gyr))) > TURNING
     _watch_repeats(screen, acc, gyr, gyr_squared)
-    if screen.problems & UNUSABLE or too_fast or acc_squared > HARDEST_SHOCK**2:
+    held = screen.repeated_s > 0.0 and gyr_squared > TURNING**2
+    if screen.problems & UNUSABLE or held or too_fast or acc_squared > HARDEST_SHOCK**2:
         return SKIP
-    return screen_time(screen.timeline, t)
+    verdict = screen_time(screen.timeline, t)
+    return RESTART if thawed and verdict == USE else verdict
 
 
 @kernel
@@ -113,9 +118,8 @@ def _watch_units(screen: State, acc_size: float, too_fast: bool) -> None:
 def _watch_repeats(screen: State, acc: Vector, gyr: Vector, gyr_squared: float) -> None:
     last_acc, last_gyr = get(screen.acc), get(screen.gyr)
     repeated = acc == last_acc and gyr == last_gyr
-    # A turning sensor cannot read the same for long; a resting one without noise can.
-    screen.repeated_s = screen.repeated_s + screen.timeline.period if repeated and gyr_squared > 0.25 else 0.0
-    set_problem(screen, FROZEN, screen.repeated_s > LONGEST_BRIDGE_S)
+    screen.repeated_s = screen.repeated_s + screen.timeline.period if repeated else 0.0
+    set_problem(screen, FROZEN, screen.repeated_s > LONGEST_BRIDGE_S and gyr_squared > TURNING**2)
     clipped = False
     if not repeated:
         for axis in range(3):

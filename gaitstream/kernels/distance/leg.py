@@ -1,7 +1,5 @@
 """One leg's cycle, from the landings and lifts that the engine has put down to it."""
 
-import math
-
 from gaitstream.kernels.compiling import FLOAT, INT, State, entry, record
 from gaitstream.kernels.cycle import (
     CYCLE,
@@ -17,24 +15,20 @@ from gaitstream.kernels.cycle import (
     start_cycle,
 )
 from gaitstream.kernels.phase import FIRST_FREE_LANDMARK, pass_landmark
-from gaitstream.kernels.screening import TIMELINE
 
 NOTHING, LANDS, LIFTS, OTHER_LANDS, OTHER_LIFTS, LOST = range(6)
 
-RANGE_LEG = record(cycle=CYCLE, screen=record(timeline=TIMELINE))
+RANGE_LEG = record(cycle=CYCLE)
 
 
 @entry(RANGE_LEG, FLOAT)
 def start(states: State, rate_hz: float) -> None:
     start_cycle(states[0].cycle)
-    states[0].screen.timeline.t = -math.inf
 
 
 @entry(RANGE_LEG, FLOAT, INT, FLOAT)
 def step(states: State, t: float, happening: int, t_happened: float) -> Outcome:
-    leg = states[0]
-    cycle = leg.cycle
-    leg.screen.timeline.t = t
+    cycle = states[0].cycle
     if happening == LANDS:
         report(cycle, IC, t_happened, t)
         close_stride(cycle)

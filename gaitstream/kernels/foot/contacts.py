@@ -3,7 +3,7 @@
 import math
 
 from gaitstream.kernels.compiling import State, kernel
-from gaitstream.kernels.cycle import HO, MSW, STANCE, has_seen, report
+from gaitstream.kernels.cycle import HO, MSW, STANCE, STILL, has_seen, report
 from gaitstream.kernels.foot.state import (
     BRAKING,
     FASTEST,
@@ -92,9 +92,11 @@ def watch_heel(foot: State, t: float, dt: float) -> None:
             push_off.t_stirred = t
         return
     put(axes.rising, add(get(axes.rising), scale(rate, dt)))
+    if foot.cycle.state == STILL:
+        return  # it may be a tap, so it waits for the tc
     if tilt < HEEL_RISEN and rising > 2.0 * HEEL_RATE:
         pass_landmark(phase, HEEL_STARTS, t)
-        if foot.cycle.state == STANCE:  # from standing it may be a tap, so it waits for the tc
+        if foot.cycle.state == STANCE:
             report(foot.cycle, HO, push_off.t_stirred, t)
     if tilt < HEEL_LOW_COS:
         pass_landmark(phase, HEEL_LOW, t)
@@ -112,7 +114,8 @@ def time_of_lift(foot: State, t: float, dt: float) -> float:
     collapsed = push_off.peak_rate / 3.0
     # While the toes are on the ground the foot turns over them. As they let go, the turn collapses.
     if push_off.peak_rate > PUSH_OFF_RATE and rate < collapsed:
-        if movement.speed > STEPPING_SPEED + SENSOR_HEIGHT_M * turning:
+        rolling = SENSOR_HEIGHT_M * turning if rate > 0.0 else 0.0  # a heel that drops moves back
+        if movement.speed > STEPPING_SPEED + rolling:
             return crossing(t, dt, last_rate - collapsed, rate - collapsed)
     # Without a push-off: it moves faster than any rolling on the ground explains.
     elif movement.speed > STEPPING_SPEED + FOOT_LENGTH_M * turning:
@@ -123,9 +126,10 @@ def time_of_lift(foot: State, t: float, dt: float) -> float:
 @kernel
 def begin_swing(foot: State) -> None:
     swing = foot.swing
-    swing.peak_speed = swing.peak_rate = swing.hardest_braking = 0.0
+    swing.peak_speed = swing.peak_climb = swing.peak_rate = swing.hardest_braking = 0.0
     swing.roughness = swing.folding = swing.hardest_jolt = 0.0
     swing.has_tilted = False
+    swing.in_stride = foot.cycle.state == STANCE
 
 
 @kernel
@@ -134,8 +138,9 @@ def watch_swing(foot: State, t: float, dt: float) -> None:
     movement, swing, phase = foot.movement, foot.swing, foot.cycle.phase
     if movement.speed > swing.peak_speed:
         swing.peak_speed, swing.t_peak_speed = movement.speed, t
-        swing.hardest_braking = 0.0
+        swing.hardest_braking, swing.has_tilted = 0.0, False
     swing.peak_rate = max(swing.peak_rate, movement.pitch_rate)
+    swing.peak_climb = max(swing.peak_climb, abs(foot.nav.velocity[2]))
     swing.hardest_braking = max(swing.hardest_braking, -movement.push)
     if movement.pitch_rate > 0.0:
         pass_landmark(phase, TOES_TURN_UP, t)
@@ -174,24 +179,28 @@ def time_of_contact(foot: State, t: float, dt: float, t_lift: float) -> float:
     quiet_s = foot.rest.quiet_s
     if movement.jolt > swing.hardest_jolt * max(1.0 - (t - swing.t_hardest_jolt) / 0.6, 0.0):
         swing.hardest_jolt, swing.t_hardest_jolt = movement.jolt, t
+    # A pedal also stops going forward, but it rises and falls far faster than a step. Then it takes a jolt.
+    circling = swing.peak_climb > 0.45 * swing.peak_speed and not swing.in_stride
     if quiet_s > (0.1 if share < 0.5 else 0.25):
-        # It landed unseen, most likely at the last hard jolt.
-        return swing.t_hardest_jolt if swing.hardest_jolt > 0.5 * IMPACT_JOLT else t - quiet_s
-    # A pedal's circle also stops going forward, but then goes up or down as fast.
-    circling = abs(foot.nav.velocity[2]) > 0.7 * swing.peak_speed
+        if swing.hardest_jolt > 0.5 * IMPACT_JOLT:
+            return swing.t_hardest_jolt  # it landed unseen, most likely then
+        return t - quiet_s if swing.in_stride else math.nan
     # A foot that is all but stopped begins to fold flat about the edge that touched: heel, side or toes.
     stopping = not circling and share < 0.6 and speed < -movement.push * STOPS_WITHIN_S
-    if stopping and folding > 0.0 and (swing.has_tilted or share < 0.2):
+    if stopping and folding > 0.0 and swing.has_tilted:
         return crossing(t, dt, last_folding, folding)
     if share > 0.5:
         return math.nan  # a scuff at speed is no landing
-    # The ground stops the descent.
-    if movement.jolt > max(IMPACT_JOLT, 2.5 * roughness):
+    # The ground stops the descent, and the harder the faster the foot still goes.
+    if movement.jolt > max(IMPACT_JOLT, 2.5 * roughness, 0.5 * speed / STOPS_WITHIN_S):
         return t - 0.5 * dt
-    if circling:
+    # A foot that is caught in mid-air stops too, but it turns on as it has since the push-off.
+    turning_on = abs(movement.flattening) > FOLDING_RATE and not swing.has_tilted
+    if circling or turning_on or movement.flattening < -SLAPPING_RATE:
         return math.nan
     # Braking is over. This needs no speed, so it holds when a poor sensor has let that drift.
-    if -movement.push < 0.6 * swing.hardest_braking and movement.rocking > SLAPPING_RATE:
+    slapping = movement.rocking > SLAPPING_RATE and movement.pitch_rate < FOLDING_RATE
+    if slapping and -movement.push < 0.6 * swing.hardest_braking:
         return t
     if movement.speed < 0.1 * swing.peak_speed and -movement.push < 0.8 * swing.hardest_braking:
         return t

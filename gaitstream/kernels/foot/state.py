@@ -42,6 +42,7 @@ PUSH_OFF = record(
 SWING = record(
     peak_speed=float,
     t_peak_speed=float,
+    peak_climb=float,  # the speed up or down
     peak_rate=float,
     hardest_braking=float,
     roughness=float,  # the recent size of the jolt
@@ -49,6 +50,7 @@ SWING = record(
     hardest_jolt=float,  # of late
     t_hardest_jolt=float,
     speed_variance=float,  # at contact
+    in_stride=bool,  # it follows on from a step
     has_tilted=bool,  # away from flat, while slowing
 )
 
@@ -56,6 +58,7 @@ HABIT = record(
     length=float,
     drift=float,  # the speed that integration usually still shows at contact, less the true one
     drift_scatter=float,
+    excess_drift=float,  # mean square of the velocity error at rest, beyond what the integrator expects
 )
 
 FOOT = record(

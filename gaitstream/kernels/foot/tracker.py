@@ -72,6 +72,7 @@ from gaitstream.kernels.vectors import (
 )
 
 LONGEST_SWING_S = 2.0
+FASTEST_FOOT_MPS = 9.0  # beyond a run: the integration has gone astray
 LONGEST_UNREST_S = 1.5  # on the ground
 MEASURED_AFTER_S = 0.1  # of rest
 USUAL_SENSOR_HEIGHT_M = 0.06
@@ -210,9 +211,9 @@ def _stand(foot: State, t: float, dt: float) -> None:
         foot.push_off.angle = pitch_of(attitude_at(foot.path, t_lift), toes, get(foot.axes.up))
         if t - 1.5 < foot.push_off.t_stirred < t_lift - 0.02:
             report(cycle, HO, foot.push_off.t_stirred, t)
+        contacts.begin_swing(foot)
         report(cycle, TC, t_lift, t)
         end_stance(rest, foot.nav, get(foot.axes.up))
-        contacts.begin_swing(foot)
         foot.stage = SWINGING
 
 
@@ -240,7 +241,7 @@ def _swing(foot: State, t: float, dt: float) -> None:
         foot.stage = LANDING
         foot.rested_s = 0.0
         begin_stance(foot.rest)
-    elif t - cycle.t_event[TC] > LONGEST_SWING_S:
+    elif t - cycle.t_event[TC] > LONGEST_SWING_S or norm(get(foot.nav.velocity)) > FASTEST_FOOT_MPS:
         _seek(foot, False)
 
 
@@ -256,6 +257,9 @@ def _land(foot: State, t: float, dt: float) -> None:
         if foot.rested_s == 0.0:
             path.t_rested = t
             foot.residual = norm(level(get(foot.nav.velocity)))
+            excess = min(foot.residual, 1.5) ** 2 - 2.0 * foot.nav.cov_vv
+            foot.habit.excess_drift += 0.2 * (excess - foot.habit.excess_drift)
+            foot.nav.cov_aa += max(foot.habit.excess_drift, 0.0)
             # Only the part that arose before contact misleads the search for it.
             drift = dot(get(foot.nav.velocity), get(foot.movement.heading))
             drift *= foot.swing.speed_variance / foot.nav.cov_vv
@@ -314,4 +318,8 @@ def _measure(foot: State, t: float) -> None:
     closed.toe_off_angle_deg = math.degrees(foot.push_off.angle)
     closed.peak_swing_rate_deg_s = math.degrees(foot.swing.peak_rate)
     close_stride(cycle)
+    if foot.rest.quiet_s > 0.0 and math.hypot(foot.movement.push, foot.movement.lift) > CARRIED_ACCELERATION:
+        align(
+            nav, get(foot.rest.mean_acc), get(foot.rest.mean_gyr), 0.05
+        )  # too far off for small corrections
     _begin_standing(foot, t)
