@@ -29,6 +29,7 @@ SHORTEST_SWING_S = 0.12
 SHORTEST_STEP_M = 0.04
 IMPACT_JOLT = 2.0  # m/s^2
 HARD_JOLT = 10.0
+SMOOTH_JOLT = 0.5
 DESCENT_SPEED = 0.15  # m/s: a foot that is put down, and not only drifting
 IMPACT_TAKES_S = 0.03  # to pass from the sole through the heel pad to the shank
 
@@ -159,23 +160,26 @@ def time_of_contact(shank: State, t: float, dt: float, t_lift: float) -> float:
     drift = math.sqrt(nav.cov_vv)
     share -= min(drift / swing.peak_speed, 0.45 if swung else 0.1)
     if share > 0.45 or ankle.velocity[2] < swing.descent:
-        swing.descent, swing.t_descent = ankle.velocity[2], t
-    if share > 0.0 and ankle.pitch_rate > max(0.4 * swing.peak_rate, BRISK_RATE):
+        swing.descent, swing.t_descent, swing.sank = ankle.velocity[2], t, share <= 0.45
+    if ankle.pitch_rate > max(0.4 * swing.peak_rate, BRISK_RATE):
         return math.nan
     if _is_struck(shank, share, roughness, swung) or _is_arrested(shank, t, share):
         return _time_of_impact(swing, t, dt)
     settled = abs(ankle.velocity[2]) < 0.1 + drift and -0.3 < ankle.felt[2] < IMPACT_JOLT
-    return t if share < 0.1 and settled else math.nan
+    # A pedal too passes through a level standstill, but smoothly, and with the shank turning.
+    grounded = roughness > SMOOTH_JOLT or (shank.proven and abs(ankle.pitch_rate) < BRISK_RATE)
+    return t if share < 0.1 and settled and grounded else math.nan
 
 
 @kernel
 def _is_struck(shank: State, share: float, roughness: float, swung: bool) -> bool:
-    """Whether a jolt is a landing. The more of its speed the ankle still has, the likelier is a scuff."""
-    jolt = shank.ankle.jolt
-    slowed = share < (0.8 if jolt > HARD_JOLT and swung else 0.55)
-    return bool(
-        slowed and jolt > max(IMPACT_JOLT + 3.0 * HARD_JOLT * max(share - 0.25, 0.0), 2.5 * roughness)
+    """Whether a jolt is a landing. The more the leg still swings, the likelier is a scuff or the knee's stop."""
+    ankle = shank.ankle
+    slowed = share < (0.8 if ankle.jolt > HARD_JOLT and swung else 0.55)
+    least = IMPACT_JOLT * (1.0 + max(ankle.pitch_rate, 0.0) / BRISK_RATE) + 3.0 * HARD_JOLT * max(
+        share - 0.25, 0.0
     )
+    return bool(slowed and ankle.jolt > max(least, 2.5 * roughness))
 
 
 @kernel
@@ -183,7 +187,13 @@ def _is_arrested(shank: State, t: float, share: float) -> bool:
     """Whether a soft landing has cut the ankle's descent short."""
     ankle, swing = shank.ankle, shank.swing
     checked = ankle.velocity[2] > swing.descent + DESCENT_SPEED and t - swing.t_descent < 1.5 * IMPACT_TAKES_S
-    return bool(checked and swing.descent < -DESCENT_SPEED and share < 0.25 and ankle.pitch_rate < FALL_RATE)
+    return bool(
+        checked
+        and swing.sank
+        and swing.descent < -DESCENT_SPEED
+        and share < 0.25
+        and ankle.pitch_rate < FALL_RATE
+    )
 
 
 @kernel

@@ -36,16 +36,25 @@ def note_rest(shank: State, t: float) -> None:
 @kernel
 def hold_loosely(shank: State, dt: float) -> None:
     """Whatever the leg does, its ankle moves little faster than the turn of a leg explains."""
-    correct(
-        shank.nav, circling(shank), (0.03 + 0.25 * shank.rest.motion) ** 2 * 0.3 / dt
-    )  # for a swing's time
+    doubt = (0.03 + 0.25 * shank.rest.motion) ** 2
+    _correct(shank, circling(shank), doubt * 0.3 / dt, False)  # these errors last about a swing
+
+
+@kernel
+def _correct(shank: State, velocity: Vector, variance: float, sure: bool) -> None:
+    gravity = shank.nav.gravity
+    correct(shank.nav, velocity, variance)
+    if not sure:
+        shank.nav.gravity = gravity  # a leg that may be in the air says nothing of the accelerometer's scale
 
 
 @kernel
 def _hold(shank: State, dt: float, velocity: Vector, unrest: float) -> None:
     # The calmest moments count for far more than the others: sole and flesh give as the shank turns.
     doubt = 0.01**2 + (0.2 * unrest**2) ** 2
-    correct(shank.nav, velocity, doubt * 0.05 / dt)  # these errors last about 50 ms
+    _correct(
+        shank, velocity, doubt * 0.05 / dt, shank.proven or shank.stance.resting_s > 0.3
+    )  # these errors last about 50 ms
 
 
 @kernel

@@ -63,6 +63,7 @@ SWING = record(
     coasted_s=float,
     descent=float,  # the ankle's lowest vertical velocity since it slowed
     t_descent=float,
+    sank=bool,  # it deepened after that: the leg was not only levelling out
     t_reversed=float,  # when the shank stopped swinging forward; NaN = it hasn't
 )
 

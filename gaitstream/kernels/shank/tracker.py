@@ -142,10 +142,10 @@ def _look_for_gravity(shank: State, gyr: Vector) -> None:
 
 @kernel
 def _look_for_stance(shank: State, t: float, dt: float) -> None:
-    # A shank is calm for a moment at each end of its swing, but not just after a landing.
+    # A shank is calm for a moment at each end of a swing or a pedal stroke, but not just after a landing.
     rest = shank.rest
     footing.hold_loosely(shank, dt)
-    if rest.quiet_s < 0.2 and (shank.calm_s < 0.05 or t - rest.t_shock > 0.35):
+    if rest.quiet_s < 0.4 and (shank.calm_s < 0.05 or t - rest.t_shock > 0.35):
         return
     if norm(get(shank.ankle.velocity)) > 0.2 + 2.0 * math.sqrt(shank.nav.cov_vv):
         return
@@ -184,8 +184,9 @@ def _note_damage(shank: State, dt: float) -> None:
 def _stand(shank: State, t: float, dt: float) -> None:
     cycle, stance = shank.cycle, shank.stance
     if footing.hold_in_standing(shank, t, dt):
-        if min(stance.resting_s, shank.nav.uncorrected_s) > 0.6:  # longer than any swing is so even
-            learn_bias_from_tilt(shank.nav, shank.proven)
+        if stance.resting_s > 0.6:  # longer than any swing is so even
+            if shank.nav.uncorrected_s > 0.6 or not shank.proven:
+                learn_bias_from_tilt(shank.nav, shank.proven)
             shank.proven = True
         if shank.rest.quiet_s > 0.3 and _has_stopped(shank, t):
             cycle.state = STILL
@@ -195,7 +196,7 @@ def _stand(shank: State, t: float, dt: float) -> None:
     t_lift = contacts.time_of_lift(shank, t, dt)
     if math.isnan(t_lift):
         return
-    if shank.ankle.height < LOWEST_LIFT_M:
+    if shank.ankle.height < (LOWEST_LIFT_M if stance.peak_rate > contacts.BRISK_RATE else 0.0):
         _seek(shank)  # begun in the air or on a pedal, from where a descent looks like a lift
         return
     if stance.t_stirred < t - 0.05:
@@ -221,7 +222,7 @@ def _swing(shank: State, t: float, dt: float) -> None:
     if math.isnan(t_contact):
         if t - cycle.t_event[TC] > LONGEST_SWING_S:
             _seek(shank)
-    elif shank.ankle.height > HIGHEST_STAIR_M and shank.swing.roughness < 0.25 * contacts.IMPACT_JOLT:
+    elif shank.ankle.height > HIGHEST_STAIR_M and shank.swing.roughness < contacts.SMOOTH_JOLT:
         _seek(shank)  # held up, or eased onto a pedal or a footrest
     else:
         report(cycle, IC, t_contact, t)
@@ -251,14 +252,13 @@ def _measure(shank: State) -> None:
     if stance.rested_s < 0.03 or stance.residual > 1.5:
         cycle.flags |= DOUBTFUL_REST
     trusted = cycle.flags == 0
-    attitude = get_quaternion(stance.attitude)
+    attitude, arm = get_quaternion(stance.attitude), get(shank.lever.arm)
     if trusted:
         shank.usual_length += (length - shank.usual_length) * (0.4 if shank.usual_length > 0.0 else 1.0)
         aim_lever(shank.lever, get(stance.upright))
     learn_bias_from_tilt(shank.nav, trusted and shank.proven)
+    learn_lever(shank.lever, trusted and shank.proven)
     shank.proven = trusted
-    arm = get(shank.lever.arm)
-    learn_lever(shank.lever, trusted)
     put(stance.place, add(get(stance.place), rotate(attitude, sub(arm, get(shank.lever.arm)))))
 
     turn = multiply(attitude, conjugate(get_quaternion(shank.departed)))
