@@ -20,16 +20,21 @@ class Inference:
     def __init__(self, lead: Lead) -> None:
         self._lead = lead
         self._phase = math.nan
-        self._t = self._t_ic = -math.inf
+        self._t = self._t_ic = self._t_lands = -math.inf
+        self._t_due = math.nan  # when the unseen foot's contact was expected as it lifted
+        self._landmarks = 0
+        self._cut_short = False
 
     def follow(self, out: list[Message], seen: Tracker, t: float, outcome: cycle.Outcome) -> cycle.Outcome:
         """Publish the unseen leg's events up to `t`, and return its outcome."""
         _, state, phase, stride_hz, next_ic, next_tc = outcome
         leg = self._lead.leg
         dt, self._t = t - self._t, t
-        if math.isnan(phase) or math.isnan(next_tc):
+        if math.isnan(phase) or math.isnan(next_tc) or self._may_have_stopped(seen, state):
             if leg.history.contact == "tc" and state == cycle.SWING:
                 leg.tell(out, "ic", seen.time_of(cycle.TC), "inferred")  # or the walker would be in the air
+            elif leg.history.contact == "tc" and state != cycle.UNKNOWN and self._t_due <= t:
+                leg.tell(out, "ic", self._t_due, "inferred")  # it has come alongside
             self._phase = math.nan
             return 0, cycle.STILL if state == cycle.STILL else cycle.UNKNOWN, *(math.nan,) * 4
 
@@ -41,7 +46,8 @@ class Inference:
         if leg.history.t_contact < t_lands - duration:
             leg.history.broken = True
         if leg.history.t_contact < t_lands and lift <= t < contact:
-            leg.tell(out, "tc", max(lift, t - dt), "inferred")
+            leg.tell(out, "tc", lift if self._cut_short else max(lift, t - dt), "inferred")
+            self._t_due = contact
         if leg.history.t_ic < t_lands and contact <= t and state == cycle.STANCE:
             leg.tell(out, "ic", max(contact, t - dt), "inferred")
         elif leg.history.contact == "tc" and state == cycle.SWING:
@@ -61,6 +67,14 @@ class Inference:
             return 0, cycle.UNKNOWN, *(math.nan,) * 4
         own_state = cycle.SWING if leg.history.contact == "tc" else cycle.STANCE
         return 0, own_state, self._phase, stride_hz, contact, lift
+
+    def _may_have_stopped(self, seen: Tracker, state: int) -> bool:
+        """A step that is cut short is often the last, so the next is not presumed until the heel rises."""
+        t_lands = seen.time_of(cycle.IC)
+        if t_lands != self._t_lands:
+            self._t_lands, passed = t_lands, seen.landmarks_passed
+            self._cut_short, self._landmarks = bool(self._landmarks & ~passed), passed
+        return self._cut_short and state != cycle.SWING and seen.time_of(cycle.HO) < t_lands
 
     def _double_support(self, duration: float, stance: float) -> float:
         # In even gait it is the stance beyond half the stride. A stance that is long or short for the pace

@@ -69,6 +69,7 @@ class Tracker:
         self._t_event = shared["t_event"][0]
         self._state = shared["state"]
         self._phase = shared["phase"]["shown"]
+        self._landmarks = shared["phase"]["reliable"]
         self._strike_angle = shared["strike_angle_deg"]
         self._closed = shared["closed"]
         self._closed_flags = shared["closed_flags"]
@@ -87,6 +88,11 @@ class Tracker:
     @property
     def has_phase(self) -> bool:
         return not math.isnan(self._phase.item())
+
+    @property
+    def landmarks_passed(self) -> int:
+        """In the last whole stride, as bits."""
+        return int(self._landmarks.item())
 
     @property
     def problems(self) -> int:
