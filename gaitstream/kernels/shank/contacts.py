@@ -173,7 +173,7 @@ def time_of_contact(shank: State, t: float, dt: float, t_lift: float) -> float:
 
 @kernel
 def _is_struck(shank: State, share: float, roughness: float, swung: bool) -> bool:
-    """Whether a jolt is a landing. The more the leg still swings, the likelier is a scuff or the knee's stop."""
+    """Whether a jolt is a landing. While the leg still swings, it may be a scuff or the knee's stop."""
     ankle = shank.ankle
     slowed = share < (0.8 if ankle.jolt > HARD_JOLT and swung else 0.55)
     least = IMPACT_JOLT * (1.0 + max(ankle.pitch_rate, 0.0) / BRISK_RATE) + 3.0 * HARD_JOLT * max(

@@ -34,6 +34,7 @@ from gaitstream.kernels.strapdown import (
     start_strapdown,
 )
 from gaitstream.kernels.vectors import (
+    GRAVITY,
     ZERO,
     Vector,
     add,
@@ -174,6 +175,9 @@ def _begin_standing(shank: State) -> None:
 def _note_damage(shank: State, dt: float) -> None:
     if dt > HARMLESS_GAP_S:
         shank.cycle.flags |= GAP
+        # A turn of 1 rad/s may have gone unseen: let the next stance mend that, and not the next stride.
+        shank.nav.cov_aa += (GRAVITY * dt) ** 2
+        shank.nav.cov_vv += (0.5 * GRAVITY * dt) ** 2
     if shank.screen.clipped:
         shank.clipped_s += dt
         if shank.clipped_s > HARMLESS_CLIPPING_S:
