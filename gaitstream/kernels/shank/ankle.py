@@ -4,6 +4,7 @@ from gaitstream.kernels.compiling import State, kernel
 from gaitstream.kernels.foot.rest import ACC_PER_RATE
 from gaitstream.kernels.vectors import (
     UP,
+    ZERO,
     Vector,
     add,
     cross,
@@ -36,6 +37,17 @@ def circling(shank: State) -> Vector:
 def place_of_ankle(shank: State) -> Vector:
     nav = shank.nav
     return sub(get(nav.position), rotate(get_quaternion(nav.attitude), get(shank.lever.arm)))
+
+
+@kernel
+def restart_ankle(shank: State) -> None:
+    """The integration begins anew, with the ankle at rest."""
+    ankle = shank.ankle
+    put(ankle.steady_rate, rotate(get_quaternion(shank.nav.attitude), get(shank.calm.rate)))
+    put(ankle.steady_velocity, ZERO)
+    put(ankle.pull, ZERO)
+    put(ankle.felt, ZERO)
+    ankle.shaking = ankle.pitch_rate = 0.0
 
 
 @kernel

@@ -29,7 +29,7 @@ SHORTEST_SWING_S = 0.12
 SHORTEST_STEP_M = 0.04
 IMPACT_JOLT = 2.0  # m/s^2
 HARD_JOLT = 10.0
-SMOOTH_JOLT = 0.5
+SMOOTH_JOLT = 1.0
 DESCENT_SPEED = 0.15  # m/s: a foot that is put down, and not only drifting
 IMPACT_TAKES_S = 0.03  # to pass from the sole through the heel pad to the shank
 
@@ -82,6 +82,8 @@ def time_of_lift(shank: State, t: float, dt: float) -> float:
         least_speed = CREEPING_SPEED + drift
     else:
         least_speed = STEPPING_SPEED + drift
+    if not shank.proven and (stance.peak_rate < FALL_RATE or ankle.travel < SHORTEST_STEP_M):
+        return math.nan  # a wrong guess at the vertical makes speed of nothing
     if not math.isnan(stance.t_released):
         if ankle.speed > least_speed + 0.5 * ROLLING_RADIUS_M * abs(fall):
             return float(max(stance.t_released, t - SHORTEST_SWING_S))

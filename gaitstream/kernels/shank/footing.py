@@ -23,6 +23,7 @@ from gaitstream.kernels.vectors import (
 
 SETTLES_IN_S = 0.1  # from contact, until the sole is down
 LONGEST_UNREST_S = 1.5  # on the ground
+STILL_RATE = 0.15  # rad/s, with shaking counted in
 STANDING_RATE = 0.5  # rad/s: a shank that turns faster is taking the heel with it
 
 
@@ -68,6 +69,8 @@ def hold_ankle(shank: State, t: float, dt: float) -> None:
 def hold_in_standing(shank: State, t: float, dt: float) -> bool:
     """Between a measured step and the next lift. Returns whether the ankle rests."""
     nav, rest, stance, ankle = shank.nav, shank.rest, shank.stance, shank.ankle
+    if rest.motion < STILL_RATE:  # what a still sensor feels beyond gravity is an error of tilt
+        nav.cov_aa = max(nav.cov_aa, norm(get(ankle.felt)) ** 2)
     overdue = t - stance.t_rest > LONGEST_UNREST_S
     down = ankle.height < HEEL_RISEN_M or overdue or not shank.proven
     resting = (

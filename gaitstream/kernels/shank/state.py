@@ -5,14 +5,14 @@ from gaitstream.kernels.cycle import CYCLE
 from gaitstream.kernels.foot.rest import REST
 from gaitstream.kernels.phase import FIRST_FREE_LANDMARK
 from gaitstream.kernels.screening import IMU_SCREEN
+from gaitstream.kernels.shank.calm import CALM
 from gaitstream.kernels.shank.lever import LEVER
 from gaitstream.kernels.site import SITE
 from gaitstream.kernels.strapdown import STRAPDOWN
 from gaitstream.kernels.vectors import QUATERNION, VECTOR
 
-# Stages. ADRIFT: no attitude yet. SEEKING: waiting for a stance.
-# LANDING: from ic until the step is measured.
-ADRIFT, SEEKING, STANDING, SWINGING, LANDING = range(5)
+# Stages. SEEKING: waiting for a stance. LANDING: from ic until the step is measured.
+SEEKING, STANDING, SWINGING, LANDING = range(4)
 
 # Landmarks for the phase.
 (ANKLE_STARTS, ANKLE_HURRIES, TURNS_FORWARD, HALF_WAY, MOST_OF_THE_WAY, FASTEST, SLOWING, BRAKING) = range(
@@ -84,7 +84,7 @@ SHANK = record(
     peaks=PEAKS,
     stage=int,
     proven=bool,  # the integration began at a true rest, or a step has borne it out
-    calm_s=float,
+    calm=CALM,
     departed=QUATERNION,  # the attitude at the rest that this step began from
     usual_length=float,
     clipped_s=float,

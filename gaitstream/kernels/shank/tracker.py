@@ -22,13 +22,15 @@ from gaitstream.kernels.cycle import (
 from gaitstream.kernels.foot.rest import restart_rest, watch_rest
 from gaitstream.kernels.screening import RESTART, SKIP, screen_imu, start_timeline
 from gaitstream.kernels.shank import contacts, footing
-from gaitstream.kernels.shank.ankle import circling, follow_ankle
+from gaitstream.kernels.shank.ankle import circling, follow_ankle, restart_ankle
+from gaitstream.kernels.shank.calm import finds_stance, restart_calm
 from gaitstream.kernels.shank.lever import aim_lever, learn_lever
-from gaitstream.kernels.shank.state import ADRIFT, LANDING, SEEKING, SHANK, STANDING, SWINGING
+from gaitstream.kernels.shank.state import LANDING, SEEKING, SHANK, STANDING, SWINGING
 from gaitstream.kernels.site import check_on_shank
 from gaitstream.kernels.strapdown import (
     align,
     anchor,
+    correct,
     integrate,
     learn_bias_from_tilt,
     start_strapdown,
@@ -39,6 +41,7 @@ from gaitstream.kernels.vectors import (
     Vector,
     add,
     conjugate,
+    cross,
     get,
     get_quaternion,
     level,
@@ -55,7 +58,6 @@ LONGEST_SWING_S = 2.0
 MEASURED_FROM_S, MEASURED_BY_S = 0.3, 0.8  # after contact
 LOWEST_LIFT_M = -0.04  # an ankle further below its rest is not lifting, even with drift
 HIGHEST_STAIR_M = 0.22
-CALM_RATE = 2.0  # rad/s: a shank rolls over its foot more slowly, even in a fast walk
 HARMLESS_GAP_S = 0.055
 HARMLESS_CLIPPING_S = 0.025
 
@@ -91,21 +93,22 @@ def _step(shank: State, t: float, acc: Vector, gyr: Vector) -> Outcome:
     screen = shank.screen
     verdict = screen_imu(screen, t, acc, gyr)
     if verdict == RESTART:
-        lose_track(shank.cycle, True)
-        shank.stage = ADRIFT
+        _seek(shank, True)
+        restart_calm(shank.calm, gyr)
         restart_rest(shank.rest, acc, gyr)
     elif verdict != SKIP:
         dt = screen.timeline.dt
         watch_rest(shank.rest, shank.nav, t, dt, acc, gyr)
-        shank.calm_s = shank.calm_s + dt if shank.rest.motion < CALM_RATE else 0.0
-        if shank.stage == ADRIFT:
-            _look_for_gravity(shank, gyr)
+        in_stance = finds_stance(shank.calm, shank.rest, t, dt, acc, gyr)
+        if shank.stage == SEEKING:
+            if in_stance:
+                _begin_following(shank, t, gyr)
         else:
             integrate(shank.nav, dt, acc, gyr)
             follow_ankle(shank, dt)
             _note_damage(shank, dt)
-            if shank.stage == SEEKING:
-                _look_for_stance(shank, t, dt)
+            if in_stance and _has_gone_astray(shank):
+                _recover(shank, t)
             elif shank.stage == SWINGING:
                 _swing(shank, t, dt)
             elif shank.stage == LANDING:
@@ -121,36 +124,45 @@ def _step(shank: State, t: float, acc: Vector, gyr: Vector) -> Outcome:
 
 
 @kernel
-def _seek(shank: State) -> None:
+def _seek(shank: State, data_broken: bool) -> None:
     shank.stage = SEEKING
-    shank.proven = False
-    shank.nav.cov_vv += 0.3**2
-    shank.nav.cov_aa += 0.5**2
+    shank.calm.lasted_s = 0.0
+    lose_track(shank.cycle, data_broken)
+
+
+@kernel
+def _begin_following(shank: State, t: float, gyr: Vector) -> None:
+    nav, up = shank.nav, get(shank.calm.up)
+    rolling = norm(get(shank.calm.rate))
+    align(nav, up, gyr, 0.05 + 0.1 * rolling)
+    aim_lever(shank.lever, unit(up))
+    put(nav.velocity, rotate(get_quaternion(nav.attitude), cross(get(shank.calm.rate), get(shank.lever.arm))))
+    nav.cov_vv += (0.2 * rolling) ** 2
+    _resume(shank, t)
+
+
+@kernel
+def _has_gone_astray(shank: State) -> bool:
+    """With the shank planted: whether its ankle seems to fly."""
+    drift = math.sqrt(shank.nav.cov_vv)
+    return bool(
+        not shank.proven and shank.stage != LANDING and min(norm(get(shank.ankle.velocity)), drift) > 0.5
+    )
+
+
+@kernel
+def _recover(shank: State, t: float) -> None:
+    """The velocity that has piled up tells how wrong the first guess at the vertical was."""
     lose_track(shank.cycle, False)
+    correct(shank.nav, circling(shank), 0.2**2)
+    _resume(shank, t)
 
 
 @kernel
-def _look_for_gravity(shank: State, gyr: Vector) -> None:
-    rest = shank.rest
-    if rest.motion < CALM_RATE:
-        align(shank.nav, get(rest.mean_acc), gyr, 0.25)
-        aim_lever(shank.lever, unit(get(rest.mean_acc)))
-        put(shank.nav.velocity, circling(shank))
-        shank.nav.cov_vv += (0.5 * rest.motion) ** 2
-        shank.proven = False
-        shank.stage = SEEKING
-
-
-@kernel
-def _look_for_stance(shank: State, t: float, dt: float) -> None:
-    # A shank is calm for a moment at each end of a swing or a pedal stroke, but not just after a landing.
-    rest = shank.rest
-    footing.hold_loosely(shank, dt)
-    if rest.quiet_s < 0.4 and (shank.calm_s < 0.05 or t - rest.t_shock > 0.35):
-        return
-    if norm(get(shank.ankle.velocity)) > 0.2 + 2.0 * math.sqrt(shank.nav.cov_vv):
-        return
-    footing.hold_ankle(shank, t, dt)
+def _resume(shank: State, t: float) -> None:
+    restart_ankle(shank)
+    footing.note_rest(shank, t)
+    shank.proven = False
     shank.cycle.flags = 0
     shank.stance.resting_s = 0.1
     shank.stance.t_stirred = t
@@ -200,8 +212,9 @@ def _stand(shank: State, t: float, dt: float) -> None:
     t_lift = contacts.time_of_lift(shank, t, dt)
     if math.isnan(t_lift):
         return
-    if shank.ankle.height < (LOWEST_LIFT_M if stance.peak_rate > contacts.BRISK_RATE else 0.0):
-        _seek(shank)  # begun in the air or on a pedal, from where a descent looks like a lift
+    sunk = shank.ankle.height < (LOWEST_LIFT_M if stance.peak_rate > contacts.BRISK_RATE else 0.0)
+    if sunk or (not shank.proven and shank.ankle.velocity[2] < -2.0 * contacts.DESCENT_SPEED):
+        _seek(shank, False)  # begun in the air or on a pedal, from where a descent looks like a lift
         return
     if stance.t_stirred < t - 0.05:
         report(cycle, HO, stance.t_stirred, t)
@@ -224,10 +237,11 @@ def _swing(shank: State, t: float, dt: float) -> None:
     contacts.watch_swing(shank, t, dt)
     t_contact = contacts.time_of_contact(shank, t, dt, cycle.t_event[TC])
     if math.isnan(t_contact):
-        if t - cycle.t_event[TC] > LONGEST_SWING_S:
-            _seek(shank)
+        returning = shank.ankle.speed < -0.5 - math.sqrt(shank.nav.cov_vv)  # as on a pedal
+        if returning or t - cycle.t_event[TC] > LONGEST_SWING_S:
+            _seek(shank, False)
     elif shank.ankle.height > HIGHEST_STAIR_M and shank.swing.roughness < contacts.SMOOTH_JOLT:
-        _seek(shank)  # held up, or eased onto a pedal or a footrest
+        _seek(shank, False)  # held up, or eased onto a pedal or a footrest
     else:
         report(cycle, IC, t_contact, t)
         contacts.keep_peak(shank)
@@ -256,6 +270,8 @@ def _measure(shank: State) -> None:
     if stance.rested_s < 0.03 or stance.residual > 1.5:
         cycle.flags |= DOUBTFUL_REST
     trusted = cycle.flags == 0
+    if shank.lever.stances == 0 or not shank.proven:
+        cycle.flags |= DOUBTFUL_REST  # the step began from a guess at the lever arm or the vertical
     attitude, arm = get_quaternion(stance.attitude), get(shank.lever.arm)
     if trusted:
         shank.usual_length += (length - shank.usual_length) * (0.4 if shank.usual_length > 0.0 else 1.0)
