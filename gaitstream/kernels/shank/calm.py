@@ -8,6 +8,7 @@ from gaitstream.kernels.compiling import State, kernel, record
 from gaitstream.kernels.shank.ankle import STEADY_S
 from gaitstream.kernels.shank.lever import USUAL_HEIGHT_M
 from gaitstream.kernels.vectors import (
+    GRAVITY,
     VECTOR,
     Vector,
     add,
@@ -52,4 +53,5 @@ def finds_stance(calm: State, rest: State, t: float, dt: float, acc: Vector, gyr
     at_ankle = sub(acc, cross(spin_up, scale(unit(up), USUAL_HEIGHT_M)))
     put(calm.up, mix(up, at_ankle, dt / min(calm.lasted_s, QUIET_FOR_S)))
     landed = t - rest.t_shock < LANDED_WITHIN_S
-    return bool(calm.lasted_s > CALM_FOR_S and (landed or rest.quiet_s > QUIET_FOR_S))
+    weighs = abs(norm(get(calm.up)) - GRAVITY) < 0.2 * GRAVITY
+    return bool(calm.lasted_s > CALM_FOR_S and weighs and (landed or rest.quiet_s > QUIET_FOR_S))

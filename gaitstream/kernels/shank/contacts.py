@@ -16,7 +16,7 @@ from gaitstream.kernels.shank.state import (
     SLOWING,
     TURNS_FORWARD,
 )
-from gaitstream.kernels.vectors import crossing, get, norm, smoothing
+from gaitstream.kernels.vectors import crossing, get, norm, smoothing, sub
 
 STEPPING_SPEED = 0.25  # m/s: above what a wrong lever arm makes of a rocking shank
 CREEPING_SPEED = 0.15  # m/s: enough where the ankle is also up and the shank swings forward
@@ -82,7 +82,10 @@ def time_of_lift(shank: State, t: float, dt: float) -> float:
         least_speed = CREEPING_SPEED + drift
     else:
         least_speed = STEPPING_SPEED + drift
-    if not shank.proven and (stance.peak_rate < FALL_RATE or ankle.travel < SHORTEST_STEP_M):
+    away = norm(sub(get(ankle.position), get(stance.place))) > 0.5 * ROLLING_RADIUS_M
+    if stance.still_s > 0.0 or (ankle.height < HEEL_RISEN_M and not away):
+        return math.nan  # the toes tap
+    if not shank.proven and (stance.peak_rate < FALL_RATE or not away):
         return math.nan  # a wrong guess at the vertical makes speed of nothing
     if not math.isnan(stance.t_released):
         if ankle.speed > least_speed + 0.5 * ROLLING_RADIUS_M * abs(fall):

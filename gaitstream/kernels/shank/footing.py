@@ -80,6 +80,10 @@ def hold_in_standing(shank: State, t: float, dt: float) -> bool:
         and abs(ankle.pull[2]) < 0.4  # a tilt error does not show here
         and norm(get(ankle.velocity)) < 0.1 + 2.0 * math.sqrt(nav.cov_vv)
     )
+    stance.still_s = stance.still_s + dt if rest.motion < STILL_RATE else 0.0
+    if stance.still_s > 0.03 and down:  # no leg leaves the ground without a stir: any velocity is an error
+        nav.cov_vv = max(nav.cov_vv, norm(get(ankle.velocity)) ** 2)
+        resting = True
     stance.resting_s = stance.resting_s + dt if resting else 0.0
     if stance.resting_s > 0.05:
         hold_ankle(shank, t, dt)

@@ -46,6 +46,7 @@ STANCE = record(
     attitude=QUATERNION,  # likewise
     rested_s=float,  # since the last ic
     resting_s=float,  # without a break
+    still_s=float,  # the same, with the shank still too
     least=float,  # unrest since the last ic
     upright=VECTOR,  # the vertical in the sensor frame, as this rest began
     residual=float,  # the velocity error found then

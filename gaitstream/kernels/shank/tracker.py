@@ -57,6 +57,7 @@ from gaitstream.kernels.vectors import (
 LONGEST_SWING_S = 2.0
 MEASURED_FROM_S, MEASURED_BY_S = 0.3, 0.8  # after contact
 LOWEST_LIFT_M = -0.04  # an ankle further below its rest is not lifting, even with drift
+FASTEST_SINKING = -0.3  # m/s: likewise
 HIGHEST_STAIR_M = 0.22
 HARMLESS_GAP_S = 0.055
 HARMLESS_CLIPPING_S = 0.025
@@ -185,13 +186,15 @@ def _begin_standing(shank: State) -> None:
 
 @kernel
 def _note_damage(shank: State, dt: float) -> None:
+    """Flag the stride. A turn of 1 rad/s may have gone unseen, which the next stance must be free to mend."""
+    nav = shank.nav
     if dt > HARMLESS_GAP_S:
         shank.cycle.flags |= GAP
-        # A turn of 1 rad/s may have gone unseen: let the next stance mend that, and not the next stride.
-        shank.nav.cov_aa += (GRAVITY * dt) ** 2
-        shank.nav.cov_vv += (0.5 * GRAVITY * dt) ** 2
+        nav.cov_aa += (GRAVITY * dt) ** 2
+        nav.cov_vv += (0.5 * GRAVITY * dt) ** 2
     if shank.screen.clipped:
         shank.clipped_s += dt
+        nav.cov_aa += 2.0 * GRAVITY**2 * shank.clipped_s * dt
         if shank.clipped_s > HARMLESS_CLIPPING_S:
             shank.cycle.flags |= CLIPPED
 
@@ -212,8 +215,7 @@ def _stand(shank: State, t: float, dt: float) -> None:
     t_lift = contacts.time_of_lift(shank, t, dt)
     if math.isnan(t_lift):
         return
-    sunk = shank.ankle.height < (LOWEST_LIFT_M if stance.peak_rate > contacts.BRISK_RATE else 0.0)
-    if sunk or (not shank.proven and shank.ankle.velocity[2] < -2.0 * contacts.DESCENT_SPEED):
+    if shank.ankle.height < LOWEST_LIFT_M or (not shank.proven and shank.ankle.velocity[2] < FASTEST_SINKING):
         _seek(shank, False)  # begun in the air or on a pedal, from where a descent looks like a lift
         return
     if stance.t_stirred < t - 0.05:
