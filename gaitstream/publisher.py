@@ -41,7 +41,7 @@ class Publisher:
         self.pack = msgpack.Packer(default=_plain).pack
         self._prefix = prefix
         self._next_seq: dict[str, int] = {}
-        self._send = self.socket.send
+        self._send = super(zmq.Socket, self.socket).send  # past a Python wrapper, to the compiled method
 
     def send(self, message: Message) -> tuple[str, bytes]:
         """Returns the topic, without the prefix, and the bytes that were sent."""

@@ -37,7 +37,7 @@ class _Driver:
     def __init__(self, config: SourceConfig) -> None:
         self._config = config
         self._sensors = [channel.sensor for channel in config.channels()]
-        self._timeline = Timeline(config.channels(), config.delay_s)
+        self.timeline = Timeline(config.channels(), config.delay_s)
         self._source: Source | None = None
         self._watched: socket.socket | None = None
         self._error: str | None = None  # stands until samples flow again
@@ -67,7 +67,7 @@ class _Driver:
         flowed = False
         try:
             for arrived in self._source.read():
-                for t, sample in self._timeline.stamp(arrived):
+                for t, sample in self.timeline.stamp(arrived):
                     self._service.push(t, sample)  # raises on values that do not fit the sensor
                     flowed = True
         except Exception as error:
@@ -115,7 +115,7 @@ class _Driver:
 
     def describe_sensors(self) -> dict[str, Message]:
         details = self._source.details if self._source else {}
-        sensors = self._timeline.describe(perf_counter())
+        sensors = self.timeline.describe(perf_counter())
         for name, timing in sensors.items():
             more = dict(details.get(name, {}))
             sensors[name] = {**timing, **more, "warnings": timing["warnings"] + more.get("warnings", [])}
@@ -149,6 +149,8 @@ class LiveFeed:
                 ticks.clear()
             ticks.append(now)
             service.advance(ticks[0] - self._longest_delay_s)
+            for driver in self._drivers:
+                driver.timeline.prepare(ticks[0] + _ADVANCE_EVERY_S)
 
         for driver in self._drivers:
             driver.start(service)

@@ -1,6 +1,7 @@
 """What x-io's x-OSC and NGIMU share: OSC over UDP, the IMU's units, and several boards on a port."""
 
 import math
+import struct
 from abc import abstractmethod
 from ipaddress import IPv4Address
 from typing import Annotated, Any, ClassVar, Self
@@ -14,6 +15,8 @@ from gaitstream.sources.datagrams import DatagramConfig, DatagramDecoder
 ANY_BOARD = ""
 _RADIANS = math.pi / 180
 _IMU_ARGUMENTS = 10  # some firmware adds Euler angles after these
+_TEN_FLOATS = struct.Struct(f">{_IMU_ARGUMENTS}f")
+_TEN_TAGS = b"," + b"f" * _IMU_ARGUMENTS + b"\0"
 _TAG_WRAP = 1 << 48  # a float holds this many of a tag's bits exactly
 _TAGS_PER_S = 1 << 32
 _SENDER_GONE_S = 1.0
@@ -91,6 +94,7 @@ class XioDecoder(DatagramDecoder):
         self._first_tags: dict[str, int] = {}
         self._senders: dict[str, tuple[str, float]] = {}  # by site: who has it, and when it was last heard
         self._rival_heard: dict[str, float] = {}
+        self._usual: dict[str, tuple[bytes, str]] = {}  # by sender: how its bare IMU message begins, its site
 
     @abstractmethod
     def battery(self, numbers: list[float]) -> dict[str, float]:
@@ -100,6 +104,14 @@ class XioDecoder(DatagramDecoder):
         return []
 
     def decode(self, packet: bytes, sender: str, t_arrival: float) -> list[Sample]:
+        head, site = self._usual.get(sender, (None, ""))
+        if packet[: -_TEN_FLOATS.size] == head and not self._rival_heard:  # as before, but for the numbers
+            values = imu_values(_TEN_FLOATS.unpack(packet[-_TEN_FLOATS.size :]))
+            self._senders[site] = (sender, t_arrival)
+            return [Sample(site, values, t_arrival)]
+        return self._decode_any(packet, sender, t_arrival)
+
+    def _decode_any(self, packet: bytes, sender: str, t_arrival: float) -> list[Sample]:
         samples = []
         for message in osc.decode(packet):
             address, arguments, tag = message
@@ -110,6 +122,8 @@ class XioDecoder(DatagramDecoder):
                     self._note_stranger(sender + address.removesuffix(self.imu_address))
                 elif self._has_the_site(site, sender, t_arrival):
                     samples.append(Sample(site, values, t_arrival, self._seconds(site, tag)))
+                    if packet[:1] == b"/" and packet.endswith(_TEN_TAGS, 0, -_TEN_FLOATS.size):
+                        self._usual[sender] = (packet[: -_TEN_FLOATS.size], site)
             elif address.endswith("/battery"):
                 numbers = [each for each in arguments if isinstance(each, float) and math.isfinite(each)]
                 if site := self._site_of(sender, address.removesuffix("/battery")):
@@ -142,8 +156,11 @@ class XioDecoder(DatagramDecoder):
             )
             self.warn(site, "address", text)
             return False
+        if owner != sender:
+            self._usual.pop(owner, None)
         self._senders[site] = (sender, t_arrival)
         if t_arrival - self._rival_heard.get(site, -math.inf) > _SENDER_GONE_S:
+            self._rival_heard.pop(site, None)
             self.warn(site, "address", None)
         return True
 

@@ -7,7 +7,6 @@ the arrival times: the earliest arrivals give its slope and height, and the time
 import math
 from collections import deque
 from statistics import median
-from typing import NamedTuple
 
 from gaitstream.sources.base import Sample
 
@@ -26,9 +25,7 @@ _ON_BEAT = 0.2  # of a period
 _BEATS_TO_CONFIRM_LOSS = 4
 
 
-class _Arrival(NamedTuple):
-    number: int
-    t: float
+_Arrival = tuple[int, float]  # the sample's number, and when it came
 
 
 class ArrivalClock:
@@ -41,6 +38,7 @@ class ArrivalClock:
         self._ease_s = 0.0  # added to each period, to close on the line
         self._margin_s = 0.0  # how far under the earliest arrivals the line may really lie
         self._lateness_s = math.inf  # typical, in the last span
+        self._usual_s = _STALL_S  # lateness up to this is the link's jitter
 
         self._span: list[_Arrival] = []
         self._earliest: deque[_Arrival] = deque(maxlen=_SPANS_FOR_HEIGHT)
@@ -55,12 +53,16 @@ class ArrivalClock:
 
     def stamp(self, sample: Sample) -> Stamped:
         """The samples whose time is now known: this one alone, except at the start and after a stall."""
-        usual_s = min(_STEP_S + 2 * self._lateness_s, _STALL_S)
-        if not self._held and sample.t_arrival - self._t - self.period_s < usual_s:
+        if not self._held and sample.t_arrival - self._t - self.period_s < self._usual_s:
             return [(self._next_time(sample.t_arrival), sample)]
         if self._held and (sample.t_arrival > self._hold_until or len(self._held) == _MOST_HELD):
             return self._release() + self.stamp(sample)
         return self._hold(sample)
+
+    def prepare(self, t: float) -> None:
+        """Do now the fitting that would otherwise delay a sample that comes by `t`."""
+        if self._span and not self._held and t - self._span[0][1] > _SPAN_S:
+            self._close_span()
 
     def _hold(self, sample: Sample) -> Stamped:
         """After a silence, only what follows tells a stall (a burst catches up) from a loss (none does)."""
@@ -84,16 +86,19 @@ class ArrivalClock:
         self._earliest.clear()
 
     def _next_time(self, t_arrival: float) -> float:
-        if self._span and t_arrival - self._span[0].t > _SPAN_S:
+        if self._span and t_arrival - self._span[0][1] > _SPAN_S:
             self._close_span()
         due = self._t + self.period_s + self._ease_s
-        if lost := self._lost_on_a_clean_link(t_arrival - due):
+        if t_arrival - due < self.period_s / 2:
+            self._beats_late_run = 0
+        elif lost := self._lost_on_a_clean_link(t_arrival - due):
             self._number += lost
             due += lost * self.period_s
         self._number += 1
         if len(self._span) < _MOST_HELD:
-            self._span.append(_Arrival(self._number, t_arrival))
-        self._t = max(min(due, t_arrival), math.nextafter(self._t, math.inf))
+            self._span.append((self._number, t_arrival))
+        t = due if due < t_arrival else t_arrival
+        self._t = t if t > self._t else math.nextafter(self._t, math.inf)
         return self._t
 
     def _lost_on_a_clean_link(self, lateness_s: float) -> int:
@@ -112,14 +117,16 @@ class ArrivalClock:
 
     def _height(self, arrival: _Arrival) -> float:
         """When the latest sample was taken, if this one came with no delay."""
-        return arrival.t + (self._number - arrival.number) * self.period_s
+        number, t = arrival
+        return t + (self._number - number) * self.period_s
 
     def _close_span(self) -> None:
         earliest = min(self._span, key=self._height)
         self._lateness_s = median(map(self._height, self._span)) - self._height(earliest)
+        self._usual_s = min(_STEP_S + 2 * self._lateness_s, _STALL_S)
         self._span.clear()
         if before := self._leg_start:
-            self._legs.append((earliest.number - before.number, earliest.t - before.t))
+            self._legs.append((earliest[0] - before[0], earliest[1] - before[1]))
             self._fit_period()
         self._leg_start = earliest
         self._earliest.append(earliest)

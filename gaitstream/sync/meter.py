@@ -4,6 +4,7 @@ from collections import deque
 from typing import NamedTuple
 
 _BLOCK_S = 1.0
+_OVERDUE_S = 1.25  # a block is summed up when the figures are read, so that no sample waits for that
 _BLOCKS_KEPT = 5
 _BLOCKS_FOR_FIGURES = 2
 _MOST_STEPS = 4096
@@ -25,7 +26,7 @@ class _Block(NamedTuple):
 
 class Meter:
     def __init__(self) -> None:
-        self.figures: Figures | None = None
+        self._figures: Figures | None = None
         self._blocks: deque[_Block] = deque(maxlen=_BLOCKS_KEPT)
         self._steps: list[float] = []
         self._seconds = self._lateness_s = 0.0
@@ -36,8 +37,14 @@ class Meter:
         self._steps.append(step_s)
         self._seconds += step_s
         self._lateness_s += lateness_s
-        if self._seconds >= _BLOCK_S or len(self._steps) == _MOST_STEPS:
+        if self._seconds >= _OVERDUE_S or len(self._steps) == _MOST_STEPS:
             self._close_block()
+
+    @property
+    def figures(self) -> Figures | None:
+        if self._seconds >= _BLOCK_S:
+            self._close_block()
+        return self._figures
 
     def _close_block(self) -> None:
         steps = sorted(self._steps)
@@ -49,4 +56,4 @@ class Meter:
         self._steps, self._seconds, self._lateness_s = [], 0.0, 0.0
         if len(self._blocks) >= _BLOCKS_FOR_FIGURES:
             seconds, received, due, lateness_s = map(sum, zip(*self._blocks, strict=True))
-            self.figures = Figures(due / seconds, 100 * (1 - received / due), 1000 * lateness_s / received)
+            self._figures = Figures(due / seconds, 100 * (1 - received / due), 1000 * lateness_s / received)

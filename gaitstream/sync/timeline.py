@@ -51,6 +51,10 @@ class _Track:
             in_order.append((t - self._delay_s, each))
         return in_order
 
+    def prepare(self, t: float) -> None:
+        if self._arrival_clock:
+            self._arrival_clock.prepare(t)
+
     def _by_device_clock(self, t_device: float, t_arrival: float) -> float | None:
         """A sensor that reboots leaves the clock that it shared, until it agrees with that again."""
         shared = self._shared_clock
@@ -117,6 +121,11 @@ class Timeline:
     def stamp(self, sample: Sample) -> Stamped:
         """The samples that are ready, each with its host time."""
         return self._tracks[sample.sensor].stamp(sample)
+
+    def prepare(self, t: float) -> None:
+        """Do now, between samples, the fitting that would otherwise delay one that comes by `t`."""
+        for track in self._tracks.values():
+            track.prepare(t)
 
     def describe(self, now: float | None = None) -> dict[str, Message]:
         return {sensor: track.describe(now) for sensor, track in self._tracks.items()}

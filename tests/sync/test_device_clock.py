@@ -155,7 +155,7 @@ def test_loss_is_measured_apart_from_the_rate(share):
     true_t = true_t[np.random.default_rng(0).permutation(1000) >= 1000 * share]
     status = stamp(true_t, true_t)[2]
     assert status["loss_pct"] == pytest.approx(
-        100 * np.mean(~np.isin(np.arange(400, 900), np.round(true_t * 100))), abs=1
+        100 * np.mean(~np.isin(np.arange(380, 1000), np.round(true_t * 100))), abs=1
     )
     assert status["rate_hz"] == pytest.approx(100, abs=0.01)
 
