@@ -4,7 +4,6 @@ import math
 import subprocess
 import threading
 from collections import defaultdict, deque
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from time import perf_counter
@@ -68,7 +67,7 @@ def through_the_floor(packets: list[Packet]) -> Round:
             floor.stdout.readline()
             with _Load(psutil.Process(floor.pid), _FLOOR_WARM_UP_S, packets) as load:
                 sent, received = rig.exchange(rows, socket)
-    return _round(packets, sent, {int.from_bytes(data[1:5]): at for at, data in received}, load.cores)
+    return _round(packets, sent, {int.from_bytes(data[1:5]): at for at, _, data in received}, load.cores)
 
 
 def through_the_service(packets: list[Packet], tables: dict[str, Any]) -> Round:
@@ -80,17 +79,15 @@ def through_the_service(packets: list[Packet], tables: dict[str, Any]) -> Round:
             _Load(service.process, WARM_UP_S, packets) as load,
         ):
             sent, received = rig.exchange((each[:3] for each in packets), socket)
-        return matched(packets, sent, received, folder / "run.mcap", load.cores)
+        recorded = recorded_packets(packets, folder / "run.mcap")
+    result = _round(packets, sent, phase_arrivals(recorded, received), load.cores)
+    unrecorded = (packets[n] for n in set(range(len(packets))).difference(recorded.values()))
+    result.lost += sum(each.sensor not in FEET and each.t >= WARM_UP_S for each in unrecorded)
+    return result
 
 
-def matched(
-    packets: list[Packet],
-    sent: list[float],
-    received: Iterable[tuple[float, bytes]],
-    recording: Path,
-    cores: float,
-) -> Round:
-    """A phase has the time of its sample, and a sample the values of its packet."""
+def recorded_packets(packets: list[Packet], recording: Path) -> dict[tuple[str, float], int]:
+    """The number of each packet, by its sensor and the time that the service gave it. Its values tell."""
     waiting: dict[str, deque[int]] = defaultdict(deque)
     for n, packet in enumerate(packets):
         waiting[packet.sensor].append(n)
@@ -101,15 +98,18 @@ def matched(
             if math.dist(packets[n].values, values) < _ROUNDING:
                 number_of[sensor, t] = n
                 break
+    return number_of
+
+
+def phase_arrivals(recorded: dict[tuple[str, float], int], received: list[rig.Received]) -> dict[int, float]:
+    """When each packet's phase was received, by the packet's number."""
     arrivals: dict[int, float] = {}
-    for at, payload in received:
-        phase = msgpack.unpackb(payload)
-        if (number := number_of.get((f"{phase['side']}_{phase['source']}", phase["t"]))) is not None:
-            arrivals.setdefault(number, at)
-    result = _round(packets, sent, arrivals, cores)
-    unrecorded = (packets[n] for n in set(range(len(packets))).difference(number_of.values()))
-    result.lost += sum(each.sensor not in FEET and each.t >= WARM_UP_S for each in unrecorded)
-    return result
+    for at, topic, payload in received:
+        if topic.startswith(b"phase"):
+            phase = msgpack.unpackb(payload)
+            if (number := recorded.get((f"{phase['side']}_{phase['source']}", phase["t"]))) is not None:
+                arrivals.setdefault(number, at)
+    return arrivals
 
 
 def _round(packets: list[Packet], sent: list[float], arrivals: dict[int, float], cores: float) -> Round:

@@ -23,6 +23,8 @@ import zmq
 from gaitstream.errors import GaitstreamError
 from gaitstream.keys import FOLDER_VARIABLE
 
+Received = tuple[float, bytes, bytes]  # when, topic, payload
+
 _END_WITHIN_S = 40.0
 _QUIET_MS = 300
 
@@ -97,7 +99,7 @@ def subscribed(endpoint: str, *topics: str) -> Iterator[zmq.Socket]:
 
 def exchange(
     rows: Iterable[tuple[float, int, bytes]], socket: zmq.Socket
-) -> tuple[list[float], list[tuple[float, bytes]]]:
+) -> tuple[list[float], list[Received]]:
     """Have another process send the rows. Returns when each was sent, and what came back, and when."""
     received = []
     job, pipe = msgpack.packb(list(rows)), subprocess.PIPE
@@ -110,9 +112,8 @@ def exchange(
         try:
             while True:
                 try:
-                    socket.recv()
-                    payload = socket.recv()
-                    received.append((perf_counter(), payload))
+                    topic, payload = socket.recv(), socket.recv()
+                    received.append((perf_counter(), topic, payload))
                 except zmq.Again:
                     if sending.done():
                         return msgpack.unpackb(sending.result()[0]), received

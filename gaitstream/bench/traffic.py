@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gaitstream.messages import IMU_SITES
-from gaitstream.sim import simulate
+from gaitstream.sim import Simulation, simulate
 from gaitstream.sim.emulators.base import DatagramEmulator, Table
 from gaitstream.sim.emulators.udp import UdpEmulator
 from gaitstream.sim.emulators.walks import rows_of
@@ -35,10 +35,15 @@ FULL_BODY = Layout(
 
 
 def traffic(layout: Layout, seconds: float, seed: int = 0) -> tuple[list[Table], list[Packet]]:
-    """The sources that receive it, and its packets. The sensors send in turn, spread evenly over a period."""
-    sensors, rate_hz = list(layout.rates), max(layout.rates.values())
+    """The sources that receive a walk, and its packets."""
+    rate_hz = max(layout.rates.values())
     walk = simulate("hemiparetic", seconds, rate_hz=rate_hz, treadmill=True, mounting="random", seed=seed)
-    packets = []
+    return traffic_of(walk, layout)
+
+
+def traffic_of(walk: Simulation, layout: Layout) -> tuple[list[Table], list[Packet]]:
+    """The sensors send in turn, spread evenly over a period."""
+    sensors, rate_hz, packets = list(layout.rates), walk.rate_hz, []
 
     def keep(packet: bytes, port: int | None = None) -> None:
         packets.append(Packet(t, port or device.port, packet, sensor, values))
