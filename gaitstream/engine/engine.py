@@ -7,7 +7,7 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from gaitstream.engine import layout
-from gaitstream.engine.samples import as_block
+from gaitstream.engine.samples import as_block, is_three_floats
 from gaitstream.engine.walker import Walker
 from gaitstream.kernels.cycle import STATE_NAMES
 from gaitstream.messages import IMU_SITES, SIDES, Message
@@ -49,6 +49,8 @@ class Engine:
             gx, gy, gz = g.tolist() if type(g) is ndarray else g
             outcome = tracker.step(tracker.state, now, ax, ay, az, gx, gy, gz)
         except (KeyError, TypeError, ValueError):
+            if sensor in self._walker.segments and is_three_floats(acc) and is_three_floats(gyr):
+                return self._walker.take_segment_samples(sensor, [(now, a, g)])
             return self._push_block(sensor, t, acc, gyr)
         news, state, phase, stride_hz, next_ic, next_tc = outcome
         if news or not tracker.plain:

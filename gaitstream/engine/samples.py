@@ -23,6 +23,11 @@ def as_block(sensor: str, t: ArrayLike, width: int | None, **columns: ArrayLike)
     return block
 
 
+def is_three_floats(values: object) -> bool:
+    """As a live source gives them: such a sample needs no array."""
+    return type(values) is tuple and list(map(type, values)) == [float, float, float]
+
+
 def _floats(sensor: str, name: str, values: ArrayLike) -> Floats:
     try:
         return np.asarray(values, np.float64)

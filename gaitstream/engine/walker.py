@@ -64,15 +64,22 @@ class Walker:
         for tracker in by_range.values():
             self._watch.give_up(tracker)  # until it has the leg's rhythm
 
-    def take_imu_block(self, sensor: str, t: Floats, acc: Floats, gyr: Floats) -> list[Message]:
+    def take_segment_samples(
+        self, sensor: str, samples: Iterable[tuple[float, list[float], list[float]]]
+    ) -> list[Message]:
         out: list[Message] = []
         tracker = self.trackers.get(sensor)
+        for now, a, g in samples:
+            if tracker is not None:
+                self.follow(out, tracker, now, tracker.step(tracker.state, now, *a, *g))
+            self._follow_segment(out, self.segments[sensor], now, a, g)
+        return out
+
+    def take_imu_block(self, sensor: str, t: Floats, acc: Floats, gyr: Floats) -> list[Message]:
         if sensor in self.segments:
-            for now, a, g in zip(t.tolist(), acc.tolist(), gyr.tolist(), strict=True):
-                if tracker is not None:
-                    self.follow(out, tracker, now, tracker.step(tracker.state, now, *a, *g))
-                self._follow_segment(out, self.segments[sensor], now, a, g)
-            return out
+            return self.take_segment_samples(sensor, zip(t.tolist(), acc.tolist(), gyr.tolist(), strict=True))
+        out: list[Message] = []
+        tracker = self.trackers.get(sensor)
         if tracker is None:
             return out
         i = 0
