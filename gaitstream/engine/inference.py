@@ -20,10 +20,8 @@ class Inference:
     def __init__(self, lead: Lead) -> None:
         self._lead = lead
         self._phase = math.nan
-        self._t = self._t_ic = self._t_lands = -math.inf
+        self._t = self._t_ic = -math.inf
         self._t_due = math.nan  # when the unseen foot's contact was expected as it lifted
-        self._landmarks = 0
-        self._cut_short = False
 
     def follow(self, out: list[Message], seen: Tracker, t: float, outcome: cycle.Outcome) -> cycle.Outcome:
         """Publish the unseen leg's events up to `t`, and return its outcome."""
@@ -46,7 +44,7 @@ class Inference:
         if leg.history.t_contact < t_lands - duration:
             leg.history.broken = True
         if leg.history.t_contact < t_lands and lift <= t < contact:
-            leg.tell(out, "tc", lift if self._cut_short else max(lift, t - dt), "inferred")
+            leg.tell(out, "tc", lift if seen.stepped_short else max(lift, t - dt), "inferred")
             self._t_due = contact
         if leg.history.t_ic < t_lands and contact <= t and state == cycle.STANCE:
             leg.tell(out, "ic", max(contact, t - dt), "inferred")
@@ -70,11 +68,8 @@ class Inference:
 
     def _may_have_stopped(self, seen: Tracker, state: int) -> bool:
         """A step that is cut short is often the last, so the next is not presumed until the heel rises."""
-        t_lands = seen.time_of(cycle.IC)
-        if t_lands != self._t_lands:
-            self._t_lands, passed = t_lands, seen.landmarks_passed
-            self._cut_short, self._landmarks = bool(self._landmarks & ~passed), passed
-        return self._cut_short and state != cycle.SWING and seen.time_of(cycle.HO) < t_lands
+        heel_down = seen.time_of(cycle.HO) < seen.time_of(cycle.IC)
+        return state != cycle.SWING and heel_down and seen.stepped_short
 
     def _double_support(self, duration: float, stance: float) -> float:
         # In even gait it is the stance beyond half the stride. A stance that is long or short for the pace

@@ -12,11 +12,11 @@ from gaitstream.kernels.angles import tracker as angles
 from gaitstream.kernels.compiling import Entry
 from gaitstream.kernels.distance import detector
 from gaitstream.kernels.distance import leg as range_leg
+from gaitstream.kernels.foot import state as foot_state
 from gaitstream.kernels.foot import tracker as foot
-from gaitstream.kernels.foot.state import FOOT
 from gaitstream.kernels.joints import segment
+from gaitstream.kernels.shank import state as shank_state
 from gaitstream.kernels.shank import tracker as shank
-from gaitstream.kernels.shank.state import SHANK
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Kernels:
     start: Entry  # (state, rate_hz)
     step: Entry  # (state, t, the sample's numbers) -> Outcome
     run: Entry | None = None  # the same over a block
+    full_step: int | None = None  # the landmark that only a step of about the usual length passes
 
     def entries(self) -> list[Entry]:
         return [each for each in (self.start, self.step, self.run) if each is not None]
@@ -32,8 +33,8 @@ class Kernels:
 
 # Best source first.
 KERNELS = {
-    "foot": Kernels(FOOT, foot.start, foot.step, foot.run),
-    "shank": Kernels(SHANK, shank.start, shank.step, shank.run),
+    "foot": Kernels(foot_state.FOOT, foot.start, foot.step, foot.run, foot_state.MOST_OF_THE_WAY),
+    "shank": Kernels(shank_state.SHANK, shank.start, shank.step, shank.run, shank_state.MOST_OF_THE_WAY),
     "angles": Kernels(angles.ANGLES, angles.start, angles.step),
     "range": Kernels(range_leg.RANGE_LEG, range_leg.start, range_leg.step),
 }
@@ -69,6 +70,7 @@ class Tracker:
         self._t_event = shared["t_event"][0]
         self._state = shared["state"]
         self._phase = shared["phase"]["shown"]
+        self._full_step = kernels.full_step
         self._landmarks = shared["phase"]["reliable"]
         self._strike_angle = shared["strike_angle_deg"]
         self._closed = shared["closed"]
@@ -90,9 +92,9 @@ class Tracker:
         return not math.isnan(self._phase.item())
 
     @property
-    def landmarks_passed(self) -> int:
-        """In the last whole stride, as bits."""
-        return int(self._landmarks.item())
+    def stepped_short(self) -> bool:
+        """Whether the last whole stride fell well short of the usual length, where the source can tell."""
+        return self._full_step is not None and not self._landmarks.item() >> self._full_step & 1
 
     @property
     def problems(self) -> int:
