@@ -59,14 +59,14 @@ def test_duplicates_and_stragglers_change_nothing():
 
 
 @SEEDED
-@given(start=st.floats(6, 9), seconds=st.floats(0.06, 3), fill=st.sampled_from([None, np.nan, 0.0]))
+@given(start=st.floats(6, 9), seconds=st.floats(0.06, 3), fill=st.sampled_from([None, np.nan, 0.0, "held"]))
 def test_a_hole_is_flagged_and_forgotten_within_four_strides(start, seconds, fill):
     table = rows()
     inside = (table[:, 0] >= start) & (table[:, 0] < start + seconds)
     if fill is None:
         table = table[~inside]
     else:
-        table[inside, 1:] = fill
+        table[inside, 1:] = table[inside][0, 1:] if fill == "held" else fill
     said = feed(table)
     assert_trusted_strides_are_right(said)
     assert_right_from(said, start + seconds + 4 * STRIDE_S)
