@@ -92,7 +92,7 @@ class Stride(TypedDict):
     side: Side
     source: Source
     flags: Annotated[list[str], "reasons to doubt it: `gap`, `clipped`, `doubtful_rest`, `unfinished`"]
-    steady: Annotated[bool, "unflagged, straight and at the pace of those before: it counts in summaries"]
+    steady: Annotated[bool, "unflagged, straight, and on from a stride of like pace: summaries count it"]
     duration_s: Annotated[float, "`ic` to `ic`"]
     cadence_spm: Annotated[float, "steps a minute: 120 / duration"]
     step_time_s: Annotated[float | None, "from the other leg's `ic` to this one's"]

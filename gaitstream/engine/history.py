@@ -1,11 +1,11 @@
 """The events that have been published for one leg, and the rules for what may come next."""
 
 import math
-from collections import deque
+from collections import defaultdict, deque
 
 from gaitstream.kernels.phase import SHORTEST_STRIDE_S
 
-_KEPT = 48  # events: several strides
+_KEPT = 8  # events of each name
 
 
 class History:
@@ -13,7 +13,7 @@ class History:
         self.clear()
 
     def clear(self) -> None:
-        self._events: deque[tuple[float, str, str]] = deque(maxlen=_KEPT)
+        self._events: dict[str, deque[tuple[float, str]]] = defaultdict(lambda: deque(maxlen=_KEPT))
         self._in_this_stride: set[str] = set()
         self.contact = ""  # the latest of ic and tc
         self.t_contact = -math.inf
@@ -32,7 +32,7 @@ class History:
         return in_turn and name not in self._in_this_stride and t >= self.t_contact
 
     def add(self, name: str, t: float, source: str) -> None:
-        self._events.append((t, name, source))
+        self._events[name].appendleft((t, source))
         if name == "ic":
             self.t_ic = t
             self._in_this_stride.clear()
@@ -42,9 +42,19 @@ class History:
 
     def only(self, name: str, start: float, end: float) -> float | None:
         """The time of the one measured `name` in a span; None if there are none or several."""
-        found = [t for t, other, by in self._events if other == name and start < t < end and by != "inferred"]
-        return found[0] if len(found) == 1 else None
+        found = None
+        for t, source in self._events[name]:
+            if t <= start:
+                break
+            if t < end and source != "inferred":
+                if found is not None:
+                    return None
+                found = t
+        return found
 
     def within(self, name: str, start: float, end: float) -> float | None:
         """The time of the latest `name` in a span, measured or inferred."""
-        return next((t for t, other, _ in reversed(self._events) if other == name and start <= t < end), None)
+        for t, _ in self._events[name]:
+            if start <= t < end:
+                return t
+        return None

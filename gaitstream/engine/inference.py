@@ -5,6 +5,7 @@ import math
 from gaitstream.engine.lead import Lead
 from gaitstream.engine.trackers import Tracker
 from gaitstream.kernels import cycle
+from gaitstream.kernels.screening import LONGEST_BRIDGE_S
 from gaitstream.messages import Message
 
 
@@ -28,6 +29,8 @@ class Inference:
         _, state, phase, stride_hz, next_ic, next_tc = outcome
         leg = self._lead.leg
         dt, self._t = t - self._t, t
+        if not 0.0 < dt < LONGEST_BRIDGE_S:  # it has only now been called on
+            dt, self._phase = 0.001, math.nan
         if math.isnan(phase) or math.isnan(next_tc) or self._may_have_stopped(seen, state):
             if leg.history.contact == "tc" and state == cycle.SWING:
                 leg.tell(out, "ic", seen.time_of(cycle.TC), "inferred")  # or the walker would be in the air
@@ -79,7 +82,7 @@ class Inference:
     def _advance_phase(self, t: float, dt: float, t_ic: float, next_ic: float, duration: float) -> None:
         if t - t_ic > 1.5 * duration:
             self._phase = math.nan
-        elif t_ic != self._t_ic or math.isnan(self._phase) or not 0.0 < dt < 0.2:
+        elif t_ic != self._t_ic or math.isnan(self._phase):
             self._phase = (t - t_ic) / (next_ic - t_ic)
         else:
             self._phase += (1.0 - self._phase) * min(dt / (next_ic - t + dt), 0.5)

@@ -18,6 +18,7 @@ class Lead:
         self.trackers = trackers  # best first
         self.tracker: Tracker | None = None
         self.source: str | None = None  # "inferred" where no tracker leads and the other leg stands in
+        self.inference_has_phase = False
         self._health = health
         self._shown: Message | None = None  # the latest phase message
         self._phase_source: str | None = None
@@ -27,6 +28,8 @@ class Lead:
         """Let the best tracker that knows enough lead."""
         live = [each for each in self.trackers if self._health[each.sensor].word == "ok"]
         best = max(live, key=self._claim, default=None)
+        if best and not best.has_phase and self.source == "inferred" and self.inference_has_phase:
+            best = None  # a sensor that returns takes over once it has the phase too
         if best is self.tracker:
             return
         previous, self.tracker = self.tracker, best
@@ -60,8 +63,9 @@ class Lead:
         closes_last = news & (1 << cycle.IC)
         if news & cycle.STRIDE_CLOSED and not closes_last:
             self.leg.close_stride(out, tracker)
-        for name, t in tracker.events(news):
-            self.leg.tell(out, name, t, tracker.source, tracker.strike_angle_deg)
+        for code in tracker.events(news):
+            angle = tracker.strike_angle_deg if code == cycle.IC else None
+            self.leg.tell(out, cycle.EVENT_NAMES[code], tracker.time_of(code), tracker.source, angle)
         if news & cycle.STRIDE_CLOSED and closes_last:
             self.leg.close_stride(out, tracker)
 

@@ -1,12 +1,16 @@
 """Builds the `stride` and `trajectory` messages."""
 
-from typing import Any
+import numpy as np
 
 from gaitstream.engine.history import History
+from gaitstream.engine.samples import Floats
+from gaitstream.kernels.foot.trajectory import CURVES
 from gaitstream.messages import Message, Stride
 
 _NOTHING_KNOWN = dict.fromkeys(Stride.__annotations__)
-_MIRRORED = ("roll_deg", "yaw_deg", "lateral_m")  # the kernel gives a left foot's signs
+_CURVE_NAMES = CURVES.names or ()
+# The kernel gives a left foot's signs.
+_MIRROR = np.array([[-1.0 if name in ("roll_deg", "yaw_deg", "lateral_m") else 1.0] for name in _CURVE_NAMES])
 
 
 def new_stride(side: str, source: str, t_start: float, t: float, own: History) -> Message:
@@ -46,11 +50,10 @@ def add_support(stride: Message, other: History) -> None:
         stride["double_support_pct"] = max(stride["stance_pct"] - single, 0.0)
 
 
-def trajectory_of(stride: Message, curves: Any) -> Message:
+def trajectory_of(stride: Message, curves: Floats) -> Message:
     message = {"kind": "trajectory", "t": stride["t"], "t_start": stride["t_start"], "side": stride["side"]}
-    for name in curves.dtype.names:
-        mirrored = stride["side"] == "right" and name in _MIRRORED
-        message[name] = (-curves[name] if mirrored else curves[name]).tolist()
+    rows = curves * _MIRROR if stride["side"] == "right" else curves
+    message.update(zip(_CURVE_NAMES, rows.tolist(), strict=True))
     return message
 
 

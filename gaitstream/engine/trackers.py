@@ -1,19 +1,20 @@
 """A tracker: the kernel that follows one leg from one sensor, and its state."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from gaitstream.kernels import cycle
+from gaitstream.engine.samples import Floats
+from gaitstream.kernels import cycle, spreads
 from gaitstream.kernels.angles import tracker as angles
 from gaitstream.kernels.compiling import Entry
 from gaitstream.kernels.distance import detector
 from gaitstream.kernels.distance import leg as range_leg
 from gaitstream.kernels.foot import state as foot_state
 from gaitstream.kernels.foot import tracker as foot
+from gaitstream.kernels.foot.trajectory import POINTS
 from gaitstream.kernels.joints import segment
 from gaitstream.kernels.shank import state as shank_state
 from gaitstream.kernels.shank import tracker as shank
@@ -39,9 +40,13 @@ KERNELS = {
     "range": Kernels(range_leg.RANGE_LEG, range_leg.start, range_leg.step),
 }
 
+_CODES = range(len(cycle.EVENT_NAMES))
+_EVENTS_IN = [[code for code in _CODES if bits >> code & 1] for bits in range(1 << len(_CODES))]
+_MEASURE_NAMES = cycle.MEASURES.names or ()
+
 
 def _entries() -> list[Entry]:
-    others = [segment.start, segment.step, detector.start, detector.step]
+    others = [segment.start, segment.step, detector.start, detector.step, spreads.add_latest]
     return [each for kernels in KERNELS.values() for each in kernels.entries()] + others
 
 
@@ -64,10 +69,11 @@ class Tracker:
         kernels.start.load()(self.state, rate_hz)
         self.step: Callable[..., cycle.Outcome] = kernels.step.load()
         self.run = kernels.run.load() if kernels.run else None
-        self.plain = False  # a sample without news needs only its phase message
+        self.alone = False  # it leads its leg, and nothing else needs to hear of its samples
+        self.plain = False  # and a sample without news needs only its phase message
         # Views into the state, made once: looking a field up by name is slow.
         shared = self.state["cycle"]
-        self._t_event = shared["t_event"][0]
+        self.time_of: Callable[[int], float] = shared["t_event"][0].item  # the latest of an event
         self._state = shared["state"]
         self._phase = shared["phase"]["shown"]
         self._full_step = kernels.full_step
@@ -76,7 +82,10 @@ class Tracker:
         self._closed = shared["closed"]
         self._closed_flags = shared["closed_flags"]
         self._problems = shared["problems"]
-        self._t = shared["t"]
+        self._t = shared["t"] if source == "range" else self.state["screen"]["timeline"]["t"]
+        if source == "foot":
+            self._traced = self.state["path"]["traced"]
+            self._curves = self.state["path"]["curves"].view(float).reshape(-1, POINTS)
 
     @property
     def t(self) -> float:
@@ -104,29 +113,23 @@ class Tracker:
     def strike_angle_deg(self) -> float | None:
         return known(self._strike_angle.item())
 
-    def time_of(self, event: int) -> float:
-        return float(self._t_event.item(event))
-
-    def events(self, news: int) -> Iterator[tuple[str, float]]:
-        """The events in `news`, as (name, t), oldest first."""
-        found = [(self.time_of(code), code) for code in range(len(cycle.EVENT_NAMES)) if news >> code & 1]
-        return ((cycle.EVENT_NAMES[code], t) for t, code in sorted(found))
+    def events(self, news: int) -> Sequence[int]:
+        """The codes of the events in `news`, oldest first."""
+        codes = _EVENTS_IN[news % len(_EVENTS_IN)]
+        return codes if len(codes) < 2 else sorted(codes, key=self.time_of)
 
     def measures(self) -> dict[str, float]:
         """What was measured of the stride just closed, by stride field."""
-        values = zip(cycle.MEASURES.names or (), self._closed.item(), strict=True)
-        return {name: value for name, value in values if not math.isnan(value)}
+        values = zip(_MEASURE_NAMES, self._closed.item(), strict=True)
+        return {name: value for name, value in values if value == value}
 
     def flags(self) -> list[str]:
         bits = self._closed_flags.item()
-        return [name for bit, name in enumerate(cycle.FLAG_NAMES) if bits >> bit & 1]
+        return [name for bit, name in enumerate(cycle.FLAG_NAMES) if bits >> bit & 1] if bits else []
 
-    def curves(self) -> Any:
-        """The foot's trajectory over the stride just closed, as a record of arrays, or None."""
-        if self.source != "foot":
-            return None
-        path = self.state["path"]
-        return path["curves"][0] if path["traced"].item() else None
+    def curves(self) -> Floats | None:
+        """The foot's trajectory over the stride just closed, a row for each curve, or None."""
+        return self._curves if self.source == "foot" and self._traced.item() else None
 
 
 def known(value: float) -> float | None:

@@ -21,6 +21,8 @@ from gaitstream.kernels import cycle
 from gaitstream.kernels.distance.detector import LANDED
 from gaitstream.messages import OTHER_SIDE, SIDES, Message
 
+_SENSOR_NEWS = cycle.DATA_BROKEN | cycle.PROBLEMS_CHANGED | cycle.SKIPPED | cycle.SET_BACK
+
 
 class Walker:
     def __init__(self, rates: dict[str, float], affected_side: str | None, per_sample: bool) -> None:
@@ -84,7 +86,7 @@ class Walker:
             return out
         i = 0
         while i < len(t):
-            if tracker.run is not None and not self._per_sample and self._needs_only_news(tracker):
+            if tracker.run is not None and tracker.alone and not self._per_sample:
                 i, outcome = tracker.run(tracker.state, t, acc, gyr, i)
             else:
                 outcome = tracker.step(tracker.state, t.item(i), *acc[i].tolist(), *gyr[i].tolist())
@@ -177,6 +179,10 @@ class Walker:
     def follow(self, out: list[Message], tracker: Tracker, t: float, outcome: cycle.Outcome) -> None:
         """Publish what one sample of a tracker's sensor brought about."""
         news, lead = outcome[0], self._leads[tracker.side]
+        if tracker.alone and not news & _SENSOR_NEWS:
+            lead.pass_on(out, tracker, news)
+            self._show_phase(out, lead, t, outcome)
+            return
         used = not news & cycle.SKIPPED
         changed = self._watch.hear(tracker, t, news)
         if not math.isfinite(t):
@@ -186,7 +192,7 @@ class Walker:
         # Only sensors of one leg judge each other: a foot's events depend on no other leg's data.
         for each in lead.trackers:
             changed |= self._watch.notice_silence(each, t)
-        if changed or (news and len(lead.trackers) > 1):
+        if changed or (news and (len(lead.trackers) > 1 or lead.tracker is None)):
             self._rearrange(out, lead, t)
         if tracker is lead.tracker and used:
             if news:
@@ -195,8 +201,10 @@ class Walker:
             other = self._leads[OTHER_SIDE[tracker.side]]
             if self._is_inferred(other):
                 inferred = self._inference[other.leg.side].follow(out, tracker, t, outcome)
+                other.inference_has_phase = inferred[1] in (cycle.STANCE, cycle.SWING)
                 self._show_phase(out, other, t, inferred)
-        tracker.plain = self._per_sample and self._needs_only_news(tracker)
+        tracker.alone = self._needs_only_news(tracker)
+        tracker.plain = tracker.alone and self._per_sample
 
     def _show_phase(self, out: list[Message], lead: Lead, t: float, outcome: cycle.Outcome) -> None:
         if self._per_sample:
@@ -225,7 +233,7 @@ class Walker:
                 if was_inferred and not stands_in and self._per_sample:
                     out.append(each.unknown_phase(t))
         for tracker in self.trackers.values():
-            tracker.plain = False
+            tracker.plain = tracker.alone = False
         self._tell_status(out, t)
 
     def _tell_status(self, out: list[Message], t: float) -> None:

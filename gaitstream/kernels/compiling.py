@@ -22,7 +22,7 @@ ROWS = numba.types.Array(FLOAT, 2, "C", readonly=True)
 
 # Without the runtime a kernel that allocates does not compile.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
 
 
 def record(**fields: Any) -> np.dtype:

@@ -118,4 +118,5 @@ def test_a_timed_walk_with_a_turn_can_be_read_from_the_summary():
     )
     assert summary["walking_s"] == pytest.approx(max(walk.times("ic")) - min(walk.times("tc")), abs=0.2)
     assert sum(m["heading_change_deg"] for m in strides) == pytest.approx(180, abs=6)
+    assert not strides[0]["steady"] and any(m["steady"] for m in strides)
     assert not any(m["steady"] for m in strides if abs(m["heading_change_deg"]) > 25)
