@@ -152,10 +152,17 @@ def test_a_rate_that_the_engine_refuses_is_one_sentence(gaitstream, tmp_path):
     assert "The rate of left_foot must be" in gaitstream("run", "c.toml").error()
 
 
-def test_a_driver_from_another_package_that_raises_is_restarted_alone(start_service, keep_sending, tmp_path):
+@pytest.mark.parametrize(
+    ("bug", "cause"),
+    [('raise KeyError("a bug")', "a bug"), ("return [Sample(self.site, (1.0, 2.0), t_arrival)]", "shape")],
+    ids=["raises", "too few values"],
+)
+def test_a_faulty_driver_from_another_package_is_restarted_alone(
+    start_service, keep_sending, tmp_path, bug, cause
+):
     page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
     example = re.search(r"```python\n(import struct.*?)```", page, re.DOTALL)[1]
-    fault = 'if packet == b"boom":\n            raise KeyError("a bug")\n        if len(packet)'
+    fault = f'if packet == b"boom":\n            {bug}\n        if len(packet)'
     (tmp_path / "my_package.py").write_text(example.replace("if len(packet)", fault))
     info = tmp_path / "my_package-1.dist-info"
     info.mkdir()
@@ -169,7 +176,7 @@ def test_a_driver_from_another_package_that_raises_is_restarted_alone(start_serv
 
     with socket.socket(type=socket.SOCK_DGRAM) as link:
         link.sendto(b"boom", ("127.0.0.1", left["port"]))
-    service.subscriber.wait_for("status", lambda s: "a bug" in (s["sources"][0]["error"] or ""))
+    service.subscriber.wait_for("status", lambda s: cause in (s["sources"][0]["error"] or ""))
     status = service.subscriber.wait_for(
         "status", lambda s: not s["sources"][0]["error"] and health_is("ok")(s)
     )

@@ -26,11 +26,11 @@ def stalling(t, random):
 def run(true_t, arrivals):
     """Returns the true time, the given time and the arrival of each sample that came out, and the status."""
     timeline = Timeline([Channel("left_foot", 100.0)])
-    rows = [
-        (sample.values[0], t, sample.t_arrival)
-        for truth, arrival in zip(true_t, np.maximum.accumulate(arrivals), strict=True)
-        for t, sample in timeline.stamp(Sample("left_foot", (truth,), arrival))
-    ]
+    rows = []
+    for truth, arrival in zip(true_t, np.maximum.accumulate(arrivals), strict=True):
+        timeline.prepare(arrival // 0.02 * 0.02 + 0.02)  # as the live loop's last tick did
+        stamped = timeline.stamp(Sample("left_foot", (truth,), arrival))
+        rows += [(sample.values[0], t, sample.t_arrival) for t, sample in stamped]
     return *np.array(rows).reshape(-1, 3).T, timeline.describe()["left_foot"]
 
 
