@@ -6,11 +6,14 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.errors import NumbaError
+from numba.core.registry import cpu_target
 
 State = Any  # a numpy record, whose fields numba exposes as attributes
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -19,6 +22,8 @@ FLOAT = numba.float64
 INT = numba.int64
 COLUMN = numba.types.Array(FLOAT, 1, "C", readonly=True)
 ROWS = numba.types.Array(FLOAT, 2, "C", readonly=True)
+
+_NUMBA: Any = numba.config
 
 # Without the runtime a kernel that allocates does not compile.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -57,18 +62,36 @@ class Entry:
     def load(self) -> Callable[..., Any]:
         """The compiled function, without numba's type dispatch: arrays must match the signature."""
         if self._dispatcher is None:
-            stamp = self._stamp()
-            usual_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-            numba.config.CACHE_DIR = str(stamp.parent if stamp else "")  # type: ignore[attr-defined]
-            try:
-                dispatcher = numba.njit(cache=stamp is not None, **_OPTIONS)(self._function)
-            finally:
-                numba.config.CACHE_DIR = usual_folder  # type: ignore[attr-defined]
-            dispatcher.compile(self._signature)
-            self._dispatcher = dispatcher
-            if stamp is not None:
-                stamp.touch()
+            self._dispatcher = self._through_cache() or self._compile(None)
         return cast(Callable[..., Any], self._dispatcher.overloads[self._signature].entry_point)
+
+    def _through_cache(self) -> Any:
+        """None where the cache fails: numba raises on a full disk, and on a file that a power cut emptied."""
+        stamp = self._stamp()
+        if stamp is None:
+            return None
+        try:
+            dispatcher = self._compile(stamp.parent)
+            stamp.touch()
+        except NumbaError:
+            raise
+        except Exception:  # unpickling has no one error
+            module = Path(self._function.__code__.co_filename).stem
+            with suppress(OSError):  # so that the next start writes them anew
+                for file in [*stamp.parent.glob(f"*/{module}.{self._function.__name__}-*"), stamp]:
+                    file.unlink()
+            return None
+        return dispatcher
+
+    def _compile(self, cache: Path | None) -> Any:
+        usual_folder = _NUMBA.CACHE_DIR
+        _NUMBA.CACHE_DIR = str(cache or "")
+        try:
+            dispatcher = numba.njit(cache=cache is not None, **_OPTIONS)(self._function)
+        finally:
+            _NUMBA.CACHE_DIR = usual_folder
+        dispatcher.compile(self._signature)
+        return dispatcher
 
 
 def entry(state: np.dtype, *arguments: Any) -> Callable[[Callable[..., Any]], Entry]:
@@ -91,9 +114,11 @@ def _sources_behind(package: Path) -> list[Path]:
 def _cache_folder(package: Path) -> Path | None:
     """A writable folder named after every source that a package's kernels use, or None where there is none.
 
-    numba only notices a change in a kernel's own file, not in those that it calls.
+    numba only notices a change in a kernel's own file, not in those that it calls. It takes no lock, so
+    two kinds of CPU in one folder could be handed each other's code; and it ignores NUMBA_OPT.
     """
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version} {__file__}".encode())
+    target = cpu_target.target_context.codegen().magic_tuple()
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version} {__file__} {target} {_NUMBA.OPT}".encode())
     for source in _sources_behind(package):
         digest.update(source.read_bytes())
     for root in _cache_roots():

@@ -38,8 +38,9 @@ def test_a_read_only_install_with_no_home_runs(site, tmp_path, cleanup, subscrib
     assert sorted(site.rglob("*")) == before
 
 
-def test_an_upgrade_never_uses_stale_kernels(site, tmp_path):
-    """numba's own cache would miss this one: a change of the same size and date, in a file that is called."""
+@pytest.fixture
+def ask_trial_kernel(site, tmp_path):
+    """Installs a kernel that returns `version`, from a file that it calls, and runs it in a new process."""
     package = site / "gaitstream" / "kernels" / "trial"
     package.mkdir()
     (package / "__init__.py").touch()
@@ -54,14 +55,44 @@ def test_an_upgrade_never_uses_stale_kernels(site, tmp_path):
     program = (
         "import numpy\n"
         "from gaitstream.kernels.trial.outer import STATE, ask\n"
-        "print(ask.load()(numpy.zeros(1, STATE)))"
+        "print(ask.is_cached(), ask.load()(numpy.zeros(1, STATE)))"
     )
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
-    for version in ("1", "2"):
+
+    def ask(version=1, first="", **env):
         (package / "inner.py").write_text(
             f"from gaitstream.kernels.compiling import kernel\n@kernel\ndef version(): return {version}\n"
         )
         os.utime(package / "inner.py", (1e9, 1e9))
-        said = subprocess.check_output([sys.executable, "-c", program], cwd=site, env=env, text=True)
-        assert said.strip() == version
-        assert list((tmp_path / "cache").rglob("*.nbc"))
+        env |= {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+        command = [sys.executable, "-c", f"{first}\n{program}"]
+        was_cached, answer = subprocess.check_output(command, cwd=site, env=os.environ | env).split()
+        assert int(answer) == version
+        return was_cached == b"True"
+
+    return ask
+
+
+def test_an_upgrade_never_uses_stale_kernels(ask_trial_kernel):
+    """numba's own cache would miss this one: a change of the same size and date, in a file that is called."""
+    assert [ask_trial_kernel(version) for version in (1, 2, 2)] == [False, False, True]
+
+
+def test_each_cpu_has_a_cache_of_its_own(ask_trial_kernel):
+    ask_trial_kernel()
+    assert not ask_trial_kernel(NUMBA_CPU_NAME="generic")
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_cache_that_a_power_cut_emptied_is_made_again(ask_trial_kernel, tmp_path, suffix):
+    ask_trial_kernel()
+    [file] = (tmp_path / "cache").rglob(f"*.{suffix}")
+    file.write_bytes(b"")
+    ask_trial_kernel()
+    assert not ask_trial_kernel()
+    assert file.stat().st_size
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+def test_a_full_disk_does_not_stop_the_kernels(ask_trial_kernel, tmp_path):
+    ask_trial_kernel(first="import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10))")
+    assert not list((tmp_path / "cache").rglob("*.done"))
