@@ -18,6 +18,13 @@ from gaitstream.wire import DEFAULT_ENDPOINT
 LONGEST_REQUEST_BYTES = 4096
 _QUEUED_REQUESTS = 100
 _LINGER_MS = 200  # lets the last posted requests out
+# ZeroMQ never writes to a publisher, so it would stay for ever on the link to one that lost its power.
+_KEEP_ALIVE = {
+    zmq.TCP_KEEPALIVE: 1,
+    zmq.TCP_KEEPALIVE_IDLE: 2,
+    zmq.TCP_KEEPALIVE_INTVL: 1,
+    zmq.TCP_KEEPALIVE_CNT: 10,
+}
 
 
 def host_of(endpoint: str) -> str:
@@ -34,8 +41,16 @@ def is_local(endpoint: str) -> bool:
         return host_of(endpoint) in ("localhost", "lo", "lo0")
 
 
+def allow_ipv6(socket: zmq.Socket, endpoint: str) -> None:
+    """Only where it is asked for: with it, `localhost` would miss a service on 127.0.0.1."""
+    socket.setsockopt(zmq.IPV6, endpoint.startswith("tcp://["))
+
+
 def connect(socket: zmq.Socket, endpoint: str, keys: Path | None) -> None:
     """Connect, with the keys in a folder if one is given; or close the socket and say why not."""
+    allow_ipv6(socket, endpoint)
+    for option, value in _KEEP_ALIVE.items():
+        socket.setsockopt(option, value)
     try:
         if keys:
             use_as_client(socket, keys)

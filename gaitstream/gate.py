@@ -4,15 +4,17 @@ import errno
 import logging
 import socket as system_socket
 import sys
+import threading
 from pathlib import Path
 
 import zmq
 
 from gaitstream import keys
-from gaitstream.control import is_local
+from gaitstream.control import allow_ipv6, is_local
 from gaitstream.errors import EndpointInUse, GaitstreamError
 
 _DOMAIN = "gaitstream"
+_LOOK_EVERY_MS = 100
 _log = logging.getLogger(__name__)
 
 
@@ -23,13 +25,24 @@ class Gate:
         self.context = context
         self.folder = folder
         self._refused: bytes | None = None
-        self._authenticator = None
+        self._closing = threading.Event()
+        self._doorman = threading.Thread(target=self._answer_clients, name="keys", daemon=True)
         if folder:
-            from zmq.auth.thread import ThreadAuthenticator  # late: it loads asyncio
+            from zmq.auth import Authenticator
 
-            self._authenticator = ThreadAuthenticator(context)
+            self._authenticator = Authenticator(context)
             self._authenticator.configure_curve_callback(_DOMAIN, self)
             self._authenticator.start()
+            self._doorman.start()
+
+    def _answer_clients(self) -> None:
+        """pyzmq's own thread for this waits in a way that Windows' event loop cannot."""
+        import asyncio
+
+        requests = self._authenticator.zap_socket
+        while not self._closing.is_set():
+            if requests.poll(_LOOK_EVERY_MS):
+                asyncio.run(self._authenticator.handle_zap_message(requests.recv_multipart()))
 
     def callback(self, domain: str, key: bytes) -> bool:
         """The authenticator's question. The folder is read anew, so a change needs no restart."""
@@ -60,7 +73,9 @@ class Gate:
             )
 
     def close(self) -> None:
-        if self._authenticator:
+        if self.folder:
+            self._closing.set()
+            self._doorman.join()
             self._authenticator.stop()
 
 
@@ -70,6 +85,7 @@ def _bind(socket: zmq.Socket, endpoint: str) -> str:
     )
     if endpoint.startswith("ipc://") and _is_taken(endpoint.removeprefix("ipc://")):
         raise in_use
+    allow_ipv6(socket, endpoint)
     try:
         socket.bind(endpoint)
     except zmq.ZMQError as error:

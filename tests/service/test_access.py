@@ -3,6 +3,7 @@ import socket
 import stat
 import sys
 
+import psutil
 import pytest
 import zmq
 from harness import free_endpoint, toml_text, wait_until, xosc_source
@@ -113,3 +114,27 @@ def test_a_udp_source_hears_only_its_listed_senders(start_service, keep_sending)
     status = service.subscriber.wait_for("status", lambda s: s["sources"][0]["skipped"])
     assert list(status["sources"][0]["skipped"]) == ["unlisted_sender"]
     assert status["sensors"]["left_foot"]["samples"] == 0
+
+
+def test_an_ipv6_endpoint_is_served_and_reached(context):
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        pytest.skip("this machine has no IPv6 loopback")
+    with context.socket(zmq.XPUB) as publisher:
+        endpoint = Gate(context, None).bind(publisher, "tcp://[::1]:*")
+        with Subscriber(endpoint=endpoint):
+            assert publisher.poll(10_000)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the option by its Linux name")
+def test_a_subscriber_probes_a_quiet_link_so_that_it_finds_a_rebooted_machine(context):
+    with context.socket(zmq.XPUB) as publisher:
+        endpoint = Gate(context, None).bind(publisher, "tcp://127.0.0.1:*")
+        port = int(endpoint.rpartition(":")[2])
+        with Subscriber(endpoint=endpoint):
+            assert publisher.poll(10_000)
+            [link] = [each for each in psutil.Process().net_connections() if each.raddr[1:] == (port,)]
+            with socket.fromfd(link.fd, socket.AF_INET, socket.SOCK_STREAM) as tcp:
+                assert tcp.getsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE)
+                assert tcp.getsockopt(socket.IPPROTO_TCP, socket.TCP_KEEPIDLE) <= 2
