@@ -16,6 +16,7 @@ from gaitstream.sources.threaded import ThreadedSource
 
 _READ_TIMEOUT_S = 0.05  # how soon the thread notices that it should stop
 _WRITE_TIMEOUT_S = 0.5
+_WINDOWS_BUFFER_BYTES = 1 << 16  # pyserial asks for 4096, which a megabaud fills in 41 ms
 
 if sys.platform == "win32":
     _PORT_ERRORS = (OSError,)
@@ -112,13 +113,19 @@ class SerialSource(ThreadedSource):
 
     def _connect(self) -> None:
         self.link.port = self.port
-        try:
-            self.link.open()
-        except (*_PORT_ERRORS, ValueError) as error:
-            raise GaitstreamError(explain_open_failure(self.port, error)) from None
+        open_port(self.link)
+        if sys.platform == "win32":
+            self.link.set_buffer_size(_WINDOWS_BUFFER_BYTES)
         # An FTDI chip otherwise holds bytes for up to 16 ms. Only Linux has the call, and not for every port.
         with suppress(AttributeError, NotImplementedError, OSError, ValueError):
             self.link.set_low_latency_mode(True)
+
+
+def open_port(link: serial.Serial) -> None:
+    try:
+        link.open()
+    except (*_PORT_ERRORS, ValueError, OverflowError, NotImplementedError) as error:  # the last three: a baud
+        raise GaitstreamError(explain_open_failure(link.port, error)) from None
 
 
 def explain_open_failure(port: str, error: Exception) -> str:

@@ -61,8 +61,17 @@ def test_both_sides_share_a_serial_port_and_a_device_that_stops_reading_is_an_er
 
 
 def test_a_missing_serial_port_is_named(opened, tmp_path):
-    with pytest.raises(GaitstreamError, match=r"Cannot open .*absent"):
+    with pytest.raises(GaitstreamError, match=r"no serial port .*absent"):
         opened("left", kind="serial", port=str(tmp_path / "absent"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pty")
+def test_a_baud_rate_that_the_system_cannot_take_is_a_sentence(opened, cleanup):
+    ends = os.openpty()
+    for end in ends:
+        cleanup.callback(os.close, end)
+    with pytest.raises(GaitstreamError, match="baud rate"):
+        opened("left", kind="serial", port=os.ttyname(ends[1]), baud=2**32)
 
 
 def test_a_bridge_pulse_is_a_request_that_the_service_takes(opened, posted):

@@ -113,3 +113,9 @@ def test_devices_still_lists_the_ports_with_no_bluetooth(dots, gaitstream, tmp_p
     assert command.wait() == 0
     assert command.stdout.startswith("Serial ports\n")
     assert "systemctl start bluetooth" in wait_until(lambda: command.stderr)
+
+
+def test_an_error_of_the_bus_library_is_a_sentence(dots, gaitstream):
+    command = gaitstream("devices", env={"DBUS_SYSTEM_BUS_ADDRESS": "nonsense"})
+    assert command.wait() == 0
+    assert command.stderr.startswith("Bluetooth failed (")

@@ -6,7 +6,6 @@ from pydantic import Field
 
 from gaitstream.consumers.outputs.base import Host, Output, OutputConfig
 from gaitstream.consumers.outputs.datagrams import DatagramOutputConfig
-from gaitstream.errors import GaitstreamError
 
 _LEVEL_LINE_BITS = 10 * len("level right 0.000\n")
 _LONGEST_WRITE_S = 0.05
@@ -36,13 +35,12 @@ class SerialConfig(OutputConfig):
     def open(self, side: str, host: Host) -> Output:
         import serial
 
+        from gaitstream.sources.serial_link import open_port
+
         if self.port not in host.shared:
-            try:
-                port = serial.Serial(self.port, self.baud, write_timeout=_LONGEST_WRITE_S, exclusive=True)
-            except (OSError, ValueError) as error:
-                raise GaitstreamError(
-                    f"Cannot open {self.port} ({error}); check the name, and that nothing else holds it."
-                ) from None
+            port = serial.Serial(baudrate=self.baud, write_timeout=_LONGEST_WRITE_S, exclusive=True)
+            port.port = self.port
+            open_port(port)
             host.shared[self.port] = host.resources.enter_context(port)
         return Lines(side, host.shared[self.port].write)
 

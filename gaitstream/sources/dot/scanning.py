@@ -9,7 +9,7 @@ from typing import NamedTuple
 from bleak import BleakAdapter, BleakScanner
 from bleak.backends.device import BLEDevice
 from bleak.backends.scanner import AdvertisementData
-from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError, BleakError
+from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError
 from bleak.exc import BleakBluetoothNotAvailableReason as Reason
 
 from gaitstream.errors import GaitstreamError
@@ -51,7 +51,7 @@ async def scan(seconds: float, wanted: Collection[str] = (), adapter: str | None
                 async with BleakScanner(advertised, bluez={"adapter": adapter} if adapter else {}):
                     with suppress(TimeoutError):
                         await asyncio.wait_for(complete.wait(), seconds)
-    except (BleakError, OSError, EOFError) as error:
+    except Exception as error:  # bleak lets through the errors of D-Bus, WinRT and CoreBluetooth
         raise GaitstreamError(explain(error)) from None
     return found
 
