@@ -71,6 +71,34 @@ def test_a_failure_names_its_step(station, request_id, reply, said):
     assert said in first_error({**station.sources()[0], "baud": 2_000_000})
 
 
+@pytest.mark.parametrize(
+    ("family", "firmware", "hardware", "expected"),
+    [
+        (startup.STATION, [4, 2, 0], None, False),
+        (startup.STATION, [4, 2, 1], None, True),
+        (startup.DONGLE, [4, 3, 1], [2, 3], False),
+        (startup.DONGLE, [4, 3, 2], [2, 2], False),
+        (startup.DONGLE, [4, 3, 2], None, False),
+        (startup.DONGLE, [4, 3, 2], [2, 3], True),
+    ],
+)
+def test_flow_control_follows_the_vendors_rule(station, family, firmware, hardware, expected):
+    termios = pytest.importorskip("termios")
+    usual = station.answer
+    own = {
+        Id.REQUEST_DEVICE_ID: family.to_bytes(4),
+        Id.REQUEST_FIRMWARE: firmware,
+        Id.REQUEST_HARDWARE: hardware,
+    }
+    station.answer = lambda ask: Frame(ask.id + 1, bytes(own[ask.id])) if own.get(ask.id) else usual(ask)
+    with probing(*station.sources()) as probe:
+        watch(probe, lambda now: station.measuring)
+        port = os.open(station.port, os.O_RDONLY | os.O_NOCTTY)
+        flags = termios.tcgetattr(port)[2]
+        os.close(port)
+    assert bool(flags & termios.CRTSCTS) == expected
+
+
 def test_a_wired_tracker_is_told_its_outputs_and_streams(station):
     asked = {}
 

@@ -17,7 +17,8 @@ STATION, DONGLE = 0x0120_0000, 0x0121_0000
 COUNT_AT, DEVICES_AT, DEVICE_SIZE = 96, 98, 20  # in a configuration
 WAIT_FOR_MTW_S = 30.0
 _FAMILY_MASK = 0x8FFF_0000
-_FLOW_CONTROL_FROM = bytes([4, 2, 1])  # a station's firmware
+_FLOW_CONTROL_FIRMWARE = {STATION: bytes([4, 2, 1]), DONGLE: bytes([4, 3, 2])}  # the first to have it
+_FLOW_CONTROL_DONGLE_HARDWARE = bytes([2, 3])
 _EVERY_PACKET = 0xFFFF
 _REPLY_S = 0.5
 _TRIES = 3
@@ -76,8 +77,7 @@ class StartUp:
         )
 
     def _start_station(self, station: int, devices: Collection[int], rate_hz: int, channel: int) -> set[int]:
-        firmware = self._step("2 (read the firmware's version)", Id.REQUEST_FIRMWARE)
-        if station & _FAMILY_MASK == STATION and firmware[:3] >= _FLOW_CONTROL_FROM:
+        if self._has_flow_control(station & _FAMILY_MASK):
             self._link.configure(rtscts=True)
         self._step("3 (set the rate)", Id.SET_OUTPUT, struct.pack(">HH", mtdata2.SNAPSHOT, rate_hz))
         self._step("4 (radio off)", Id.DISABLE_RADIO)
@@ -85,6 +85,17 @@ class StartUp:
         self._step("5 (radio on)", Id.ENABLE_RADIO, bytes([channel]))
         self._step("6 (go operational)", Id.SET_OUTPUT)
         return self._wait_for(set(devices))
+
+    def _has_flow_control(self, family: int) -> bool:
+        firmware = self._step("2 (read the firmware's version)", Id.REQUEST_FIRMWARE)
+        if firmware[:3] < _FLOW_CONTROL_FIRMWARE[family]:
+            return False
+        if family == STATION:
+            return True
+        hardware = self._ask(Frame(Id.REQUEST_HARDWARE))
+        return bool(
+            hardware and hardware.id != Id.ERROR and hardware.payload >= _FLOW_CONTROL_DONGLE_HARDWARE
+        )
 
     def _wait_for(self, wanted: set[int]) -> set[int]:
         """One flat battery must not keep the others from streaming, so the wait ends."""
