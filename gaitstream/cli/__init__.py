@@ -21,6 +21,7 @@ from gaitstream.cli import (
     emulate,
     feedback,
     hub,
+    init,
     keys,
     listen,
     orthosis,
@@ -32,6 +33,7 @@ from gaitstream.errors import GaitstreamError
 
 COMMANDS = [
     demo.demo,
+    init.init,
     run.run,
     devices.devices,
     check.check,
