@@ -56,7 +56,9 @@ class Simulation:
 
     def trajectory(self, stride: Stride, points: int = 100) -> FootPath:
         """The foot's path at even times from the stride's first contact to its second, both included."""
-        return self._truth.foot_path(stride.side, np.linspace(stride.t_start, stride.t, points))
+        return self._truth.foot_path(
+            stride.side, np.linspace(stride.t_start, stride.t, points), one_line=True
+        )
 
     def samples(self, sensors: Iterable[str] = ("left_foot", "right_foot")) -> Iterator[tuple[Any, ...]]:
         """The samples of these sensors in time order.

@@ -77,14 +77,15 @@ class Truth:
         heading, (ahead, _, _) = leg.heading(t), FOOT_SENSOR
         return np.column_stack([leg.x(t) + ahead * np.cos(heading), leg.y(t) + ahead * np.sin(heading)])
 
-    def foot_path(self, side: str, t: Array) -> FootPath:
+    def foot_path(self, side: str, t: Array, *, one_line: bool = False) -> FootPath:
+        """With `one_line`, all of it is measured against the line of progression that holds at its end."""
         foot = self._body.foot(side, t)
         position = foot.ankle.at(FOOT_SENSOR).position
         rests, own = self._rests[side], self._own[side]
         lines = np.diff(rests, axis=0) if own else np.array([[1.0, 0.0]])
         # Each line of progression takes over in the middle of the rest before its swing.
         handovers = [(before.ff + after.ho) / 2 for before, after in pairwise(own)]
-        index = np.searchsorted(handovers, t)
+        index = np.searchsorted(handovers, np.full_like(t, t[-1]) if one_line else t)
         direction = np.arctan2(lines[index, 1], lines[index, 0])
         dx, dy = (position[:, :2] - rests[index]).T
         yaw = (foot.heading - direction + np.pi) % (2 * np.pi) - np.pi

@@ -73,7 +73,7 @@ def test_trajectories_are_within_a_degree_and_a_centimetre(gait):
             same_moments = replace(true, t_start=curves["t_start"], t=curves["t"])
             gaps.append(np.subtract(curves[name], getattr(walk.trajectory(same_moments), name)))
         assert np.shape(gaps)[1] == 100
-        assert np.abs(gaps).mean() < (1.0 if name.endswith("_deg") else 0.01), name
+        assert np.sqrt(np.mean(np.square(gaps))) < (1.0 if name.endswith("_deg") else 0.01), name
 
 
 def test_a_stride_is_out_before_that_foot_lifts_again():
