@@ -13,7 +13,7 @@ _COLUMNS = 4
 
 def check_installed() -> None:
     if find_spec("matplotlib") is None:
-        raise GaitstreamError("The plots need matplotlib; add it with: pip install 'gaitstream[bench]'")
+        raise GaitstreamError('The plots need matplotlib; add it with: pip install "gaitstream[bench]"')
 
 
 def draw(result: Message, path: Path) -> bool:

@@ -24,7 +24,7 @@ def print_bench(result: Message) -> None:
             f"The floor only forwards UDP to ZeroMQ: {floor['lost']} and {floor['cores']:.0%}."
         )
     if cost := result.get("engine"):
-        beside = "for a peer: pip install 'gaitstream[bench]'"
+        beside = 'for a peer: pip install "gaitstream[bench]"'
         if cost["vqf_us"]:
             beside = f"{cost['push_ratio']:.2f} times vqf's update and getQuat6D ({cost['vqf_us']:.2f} us)"
         print("\nA sample of a foot in the engine")

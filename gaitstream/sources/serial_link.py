@@ -145,7 +145,8 @@ def explain_open_failure(port: str, error: Exception) -> str:
 
 def permission_remedy(port: str) -> str:
     group = "dialout"
-    with suppress(OSError, KeyError, NotImplementedError):
-        owner = Path(port).group()
-        group = group if owner in ("root", "wheel") else owner
+    if sys.platform != "win32":
+        with suppress(OSError, KeyError):
+            owner = Path(port).group()
+            group = group if owner in ("root", "wheel") else owner
     return f"run `sudo usermod -aG {group} $USER`, then log out and in again."

@@ -98,8 +98,6 @@ class SerialEmulator(Emulator):
 
     def __init__(self, rates: Mapping[str, float], port: str | None = None) -> None:
         super().__init__(rates)
-        if sys.platform == "win32":
-            raise GaitstreamError("Windows has no ptys to emulate a serial device on; use Linux or macOS.")
         if port is None:
             folder = self.resources.enter_context(tempfile.TemporaryDirectory(prefix="gaitstream-"))
             port = f"{folder}/serial"
@@ -108,6 +106,8 @@ class SerialEmulator(Emulator):
         self._lock = threading.Lock()  # it may be unplugged from another thread
 
     def plug(self) -> None:
+        if sys.platform == "win32":
+            raise GaitstreamError("Windows has no ptys to emulate a serial device on; use Linux or macOS.")
         import tty
 
         device, host = os.openpty()
