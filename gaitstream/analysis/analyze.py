@@ -13,6 +13,7 @@ from gaitstream.analysis.walk import Walk, why_left_out
 from gaitstream.files import read
 from gaitstream.messages import OTHER_SIDE, SIDES, Event, Stride
 
+RESULT_FILES = ("events.csv", "strides.csv", "summary.csv", "report.html")
 _EVENT_COLUMNS = [*dict.fromkeys(["t", "side", "name", *Event.__annotations__, "t_detected"])]
 _STRIDE_COLUMNS = [*dict.fromkeys(["t", "t_start", "side", *Stride.__annotations__, "left_out", "period"])]
 _EVENT_COLUMNS.remove("kind")
@@ -32,6 +33,7 @@ class Job:
 class Outcome:
     summary: dict[str, Any]  # a row of summary.csv
     notes: list[str]
+    sensors: list[str]
 
 
 def analyze(job: Job, progress: Progress | None = None) -> Outcome:
@@ -53,10 +55,11 @@ def analyze(job: Job, progress: Progress | None = None) -> Outcome:
                     message
                     | {"t_start": t_start, "t": t, "left_out": why_left_out(message), "period": period}
                 )
-    summary = _summary(job.name, playback, walk)
-    write_csv(job.out / "summary.csv", [summary])
-    report.write(job.out / "report.html", job.name, playback, walk)
-    return Outcome(summary, [*playback.recording.notes, *walk.warnings])
+        # Before the tables close: an interruption must not leave new tables beside an old report.
+        summary = _summary(job.name, playback, walk)
+        report.write(job.out / "report.html", job.name, playback, walk)
+        write_csv(job.out / "summary.csv", [summary])
+    return Outcome(summary, [*playback.recording.notes, *walk.warnings], list(playback.recording.rates))
 
 
 def _summary(name: str, playback: Playback, walk: Walk) -> dict[str, Any]:

@@ -3,17 +3,20 @@
 import multiprocessing
 import os
 import signal
-from collections.abc import Mapping, Sequence
+import sys
+import threading
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from gaitstream.analysis import page
-from gaitstream.analysis.analyze import Job, Outcome, analyze
+from gaitstream.analysis.analyze import RESULT_FILES, Job, Outcome, analyze
 from gaitstream.analysis.metrics import METRICS, number
-from gaitstream.analysis.output import write_csv
+from gaitstream.analysis.output import discard_unfinished, write_csv
 from gaitstream.analysis.page import clock, tag
 from gaitstream.analysis.playback import Progress
 from gaitstream.engine import kernels_cached, warm_up
@@ -44,24 +47,49 @@ def analyze_all(jobs: Sequence[Job], out: Path, progress: Progress) -> dict[str,
     context = multiprocessing.get_context("spawn")
     shares = context.RawArray("d", len(jobs))
     workers = min(len(jobs), os.cpu_count() or 1, _MOST_WORKERS)
+    others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(workers, context, _begin_worker, (shares,))
     try:
-        futures = [pool.submit(_work, job, index) for index, job in enumerate(jobs)]
+        with _holding_back_ctrl_c():
+            futures = [pool.submit(_work, job, index) for index, job in enumerate(jobs)]
         while wait(futures, timeout=0.2).not_done:
             progress(sum(shares) / len(jobs))
         outcomes = {job.name: future.result() for job, future in zip(jobs, futures, strict=True)}
     except BrokenProcessPool:
         raise GaitstreamError("A worker was ended, perhaps for lack of memory; try fewer at once.") from None
     finally:
-        pool.shutdown(cancel_futures=True)
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()  # or an interruption would wait for every recording that has begun
+        pool.shutdown()
+        discard_unfinished(job.out / name for job in jobs for name in RESULT_FILES)
     _write_table(out, outcomes)
     return outcomes
+
+
+@contextmanager
+def _holding_back_ctrl_c() -> Iterator[None]:
+    """Workers that start meanwhile inherit the block, so that Ctrl-C cannot break into their imports."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _begin_worker(shares: Any) -> None:
     global _shares
     _shares = shares
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it at once, and quietly
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends it, and tidies up
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _work(job: Job, index: int) -> Outcome | GaitstreamError:

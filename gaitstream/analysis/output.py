@@ -1,20 +1,21 @@
 """Writes result files: whole or not at all, with people's text kept as text."""
 
 import csv
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
 from gaitstream.errors import GaitstreamError
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_PARTIAL = ".partial"
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[TextIO]:
     """An earlier file of this name stays until the new one is complete."""
-    partial = path.with_name(path.name + ".partial")
+    partial = path.with_name(path.name + _PARTIAL)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -23,10 +24,21 @@ def replacing(path: Path) -> Iterator[TextIO]:
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
+    except (FileExistsError, NotADirectoryError):
+        raise GaitstreamError(
+            f"{path.parent} cannot be a folder, as a file is in the way; choose another --out."
+        ) from None
     except OSError as error:
         raise GaitstreamError(
             f"Cannot write {path} ({error.strerror}); close it if it is open, or choose another --out."
         ) from None
+
+
+def discard_unfinished(paths: Iterable[Path]) -> None:
+    """Remove what a process left behind that was ended while `replacing` these."""
+    for path in paths:
+        with suppress(OSError):
+            path.with_name(path.name + _PARTIAL).unlink()
 
 
 @contextmanager

@@ -55,11 +55,24 @@ def analyze(
             print(f"{name}: {line}" if several else line, file=sys.stderr)
         if not isinstance(outcome, GaitstreamError):
             print(f"{name}: {_in_short(outcome.summary)}")
+    sensors = [each.sensors for each in outcomes.values() if not isinstance(each, GaitstreamError)]
+    if _may_be_one_trial(paths, sensors):
+        print(
+            "Each file was analysed alone. If they are the sensors of one walk, give their folder instead.",
+            file=sys.stderr,
+        )
     print(f"Wrote {out / 'report.html'} and its tables.")
     if failed := sum(isinstance(each, GaitstreamError) for each in outcomes.values()):
         raise GaitstreamError(
             f"{failed} of {len(jobs)} recordings could not be analysed; see the causes above."
         )
+
+
+def _may_be_one_trial(paths: list[Path], sensors: list[list[str]]) -> bool:
+    """As after `analyze export/*.txt`: files of one folder, each with one sensor, and no sensor twice."""
+    names = {name for each in sensors for name in each}
+    together = len({path.resolve().parent for path in paths}) == 1 and all(map(Path.is_file, paths))
+    return together and len(sensors) > 1 and len(names) == sum(map(len, sensors)) == len(sensors)
 
 
 def _in_short(summary: dict[str, Any]) -> str:
