@@ -20,6 +20,7 @@ from gaitstream.files.units import Hints
 
 SUFFIXES = (".txt", ".csv", ".tsv", ".mot", ".sto", ".dat")
 _MOST_LABELS = 64
+_SAME_RATE_WITHIN = 0.05
 _OWN_CLOCK_BELOW_S = 1e5  # a later start is a date or a device's uptime, and not time into a trial
 _SYNCED_WITHIN_S = 5.0  # sensors that are started together, on a shared clock
 
@@ -204,6 +205,13 @@ def _clock(sensor: _Sensor, hints: Hints, notes: list[str]) -> Clock:
     dated = sensor.table.holds_dates(index)
     unit = hints.stated("time", [sensor.unit(column)], where) if holds == "time" and not dated else None
     if holds == "counter" or (step == 1 and rate_hz and not unit and not dated):
+        if hints.rate_hz:
+            own_hz = maker.rate_hz or makers.rate_from_other_columns(sensor.table, index, [])
+            if own_hz and abs(hints.rate_hz / own_hz - 1) > _SAME_RATE_WITHIN:
+                notes.append(
+                    f"--rate {hints.rate_hz:g} overrides the export's own {own_hz:g} Hz, which scales every "
+                    "time and length; omit it unless that is wrong."
+                )
         rate_hz = rate_hz or _unstated_rate(sensor, index, notes)
         return Clock(index, 1 / rate_hz, rate_hz, first, maker.counter_wrap, first / rate_hz, arbitrary=True)
     if holds == "fine_time":
@@ -216,7 +224,7 @@ def _clock(sensor: _Sensor, hints: Hints, notes: list[str]) -> Clock:
             None,
         )
     measured = float(f"{1 / (step * tick_s):.4g}")
-    if hints.rate_hz and abs(hints.rate_hz / measured - 1) > 0.05:
+    if hints.rate_hz and abs(hints.rate_hz / measured - 1) > _SAME_RATE_WITHIN:
         raise GaitstreamError(
             f"The times of {where} show {measured:g} Hz, not the {hints.rate_hz:g} Hz of --rate; "
             "leave --rate out, or give the right --time-unit."

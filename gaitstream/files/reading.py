@@ -39,6 +39,8 @@ def read(
             return _read_own(path, bool(sites) or hints != Hints())
         if path.is_file() and mtb.is_log(path):
             return mtb.read(path, sites or {}, rate_hz)
+        if path.suffix.lower() == ".toml":
+            raise GaitstreamError(f"{path} is a configuration, not a recording; `gaitstream run` takes it.")
         folder = path if path.is_dir() else path.parent if is_sensor_map(path) else None
         if recording := exports.read(
             path, exports.files_in(folder) if folder else [path], sites or {}, hints

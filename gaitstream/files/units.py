@@ -81,6 +81,11 @@ def imu_scale(
     blocks: Blocks, written: Sequence[str], site: str, where: str, hints: Hints, notes: list[str]
 ) -> Floats:
     acc_unit, gyr_unit = hints.stated("acc", written[:3], where), hints.stated("gyr", written[3:], where)
+    for quantity, own, used in (("acc", written[0], acc_unit), ("gyr", written[3], gyr_unit)):
+        if (unit := spelled(own, quantity)) and unit != used:
+            notes.append(
+                f"--{quantity}-unit {used} overrides the export's own {unit}; omit it unless that is wrong."
+            )
     if not hints.acc_unit:
         acc_unit = _acc_unit(next(blocks()), acc_unit, where, notes)
     acc = FACTORS["acc"][acc_unit or "m/s2"]

@@ -72,3 +72,18 @@ def test_what_cannot_be_read_says_why(tmp_path, sites, expected):
     export(tmp_path, "00B40002", range(10), columns=COLUMNS.replace("Gyr", "Mag"))
     with pytest.raises(GaitstreamError, match=expected):
         files.read(tmp_path, sites)
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ({"rate_hz": 100}, ["--rate 100 overrides the export's own 60 Hz"]),
+        ({"gyr_unit": "deg/s"}, ["--gyr-unit deg/s overrides the export's own rad/s"]),
+        ({"acc_unit": "g"}, ["--acc-unit g overrides the export's own m/s2"]),
+        ({"rate_hz": 60, "gyr_unit": "rad/s", "acc_unit": "m/s^2"}, []),
+    ],
+)
+def test_a_flag_that_contradicts_the_export_is_said(tmp_path, flags, expected):
+    export(tmp_path, "00B40001", range(10), comment="Update Rate: 60.0Hz")
+    notes = files.read(tmp_path, LEFT, **flags).notes
+    assert [note.replace(",", ";").partition(";")[0] for note in notes] == expected

@@ -77,7 +77,10 @@ def _runs(path: Path, notes: list[str]) -> Iterator[bytes]:
                     add_note(notes, f"A damaged part of {path.name} is left out.")
                 else:
                     yield run
-    add_note(notes, f"{path.name} has no proper end, as after a crash; it is read as far as it goes.")
+    add_note(
+        notes,
+        f"{path.name} has no proper end, as in mid-run or after a crash; it is read as far as it goes.",
+    )
 
 
 def _unpack_chunk(raw: bytes) -> bytes | None:
