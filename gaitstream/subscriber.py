@@ -15,11 +15,12 @@ import zmq
 from gaitstream.control import ControlClient, connect, control_endpoint, is_local
 from gaitstream.errors import GaitstreamError
 from gaitstream.keys import key_folder
-from gaitstream.messages import Message
+from gaitstream.messages import SIDES, Message
 from gaitstream.remote_clock import FASTEST_DRIFT, ClockPings
 from gaitstream.wire import DEFAULT_ENDPOINT, KINDS, PER_SAMPLE_KINDS, TIME_FIELDS, unpack
 
 QUEUED_MESSAGES = 100_000  # eight minutes of two feet at 100 Hz; what is lost beyond it is reported
+_SIDED_KINDS = ("event", "phase", "stride", "angles", "trajectory")
 _REPLY_WITHIN_S = 3.0
 _LONGEST_WAIT_S = 0.05
 _log = logging.getLogger(__name__)
@@ -51,10 +52,13 @@ def _check_topic(topic: str) -> None:
         raise TypeError("Give each topic as its own string: Subscriber('event', 'stride').")
     if "://" in topic:
         raise GaitstreamError(f"{topic} is not a topic; give it as endpoint= or --endpoint.")
-    kind = topic.partition("/")[0]
+    kind, _, rest = topic.partition("/")
     for close in difflib.get_close_matches(kind.lower(), KINDS, 1, cutoff=0.75):
         if not close.startswith(kind):
             _log.warning("No topic is known to start with %r; did you mean %r?", kind, close)
+    side = rest.partition("/")[0]
+    if kind in _SIDED_KINDS and not any(each.startswith(side) for each in (*SIDES, "unknown")):
+        _log.warning("No topic starts with %r; left or right comes next, as in '%s/left'.", topic, kind)
 
 
 class Subscriber:
@@ -111,8 +115,10 @@ class Subscriber:
     def latest(self, topic: str) -> Message | None:
         """The newest message of a whole topic, such as `phase/left`, or None rather than a stale one.
 
-        It takes nothing away from `poll`.
+        It takes nothing away from `poll`. Raises GaitstreamError for a topic that could never come.
         """
+        if topic not in self._latest:
+            self._check_whole_topic(topic)
         message = self._latest.get(topic) if self.alive else None
         if message and message["kind"] in PER_SAMPLE_KINDS and self._is_stale(message):
             return None
@@ -154,6 +160,17 @@ class Subscriber:
         return self._on_our_clock(
             control.request(command, _shifted(arguments, -self._shift_s), _REPLY_WITHIN_S)
         )
+
+    def _check_whole_topic(self, topic: str) -> None:
+        """None for ever would pass for a walker who stands."""
+        kind, *parts = topic.split("/")
+        whole = ["left", "ic"] if kind == "event" else ["left"]
+        if kind in _SIDED_KINDS and (len(parts) != len(whole) or parts[0] not in (*SIDES, "unknown")):
+            raise GaitstreamError(
+                f"{topic!r} is not a whole topic; write it like {'/'.join([kind, *whole])!r}."
+            )
+        if topic != "status" and not topic.startswith(self._topics):
+            raise GaitstreamError(f"{topic!r} is not subscribed to; give it to Subscriber() too.")
 
     def _post(self, command: str, arguments: Message) -> bool:
         """`request` for the loops of this package, which can't wait. Says whether it was sent."""
@@ -207,7 +224,8 @@ class Subscriber:
 
     def _nothing_heard(self) -> str:
         keys = ", and do both ends have its keys" if self._keys or not is_local(self._endpoint) else ""
-        return f"Nothing is heard from {self._endpoint}; is the service running{keys}?"
+        prefix = f" with the prefix {self._prefix!r}" if self._prefix else ""
+        return f"Nothing is heard from {self._endpoint}; is the service running{prefix}{keys}?"
 
     def _wait(self, deadline: float) -> bool:
         left_s = deadline - perf_counter()

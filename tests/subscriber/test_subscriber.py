@@ -134,6 +134,17 @@ def test_mistakes_are_named(caplog):
         Subscriber("tcp://127.0.0.1:5556")
 
 
+def test_a_topic_that_can_never_come_does_not_pass_for_a_standing_walker(caplog):
+    with Subscriber("event/ic", "phase", endpoint=free_endpoint(), silent_after_s=PATIENCE_S) as subscriber:
+        assert "left or right comes next" in caplog.text
+        assert subscriber.latest("phase/left") is subscriber.latest("status") is None
+        for topic in ("phase", "phase/Left", "event/left"):
+            with pytest.raises(GaitstreamError, match="not a whole topic"):
+                subscriber.latest(topic)
+        with pytest.raises(GaitstreamError, match="not subscribed"):
+            subscriber.latest("stride/left")
+
+
 def test_neither_a_subscriber_nor_the_command_line_loads_numba():
     code = "import sys, gaitstream.cli; from gaitstream import Subscriber; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
