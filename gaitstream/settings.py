@@ -1,6 +1,7 @@
 """TOML files checked against a model, with errors that name the file, the key and the remedy."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterable
 from pathlib import Path
@@ -45,7 +46,7 @@ Model = TypeVar("Model", bound=Settings)
 
 
 def load(path: Path, model: type[Model]) -> Model:
-    return check(_read_toml(path), model, str(path))
+    return check(read_toml(path), model, str(path))
 
 
 def check(table: dict[str, Any], model: type[Model], origin: str) -> Model:
@@ -67,7 +68,7 @@ def check(table: dict[str, Any], model: type[Model], origin: str) -> Model:
     raise GaitstreamError(f"In {origin}{keys}: {problem}")
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
+def read_toml(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
             raw = file.read(_LARGEST_FILE_BYTES + 1)
@@ -78,8 +79,25 @@ def _read_toml(path: Path) -> dict[str, Any]:
     if len(raw) > _LARGEST_FILE_BYTES:
         raise GaitstreamError(f"{path} is over 1 MB, too large for a configuration; give a TOML file.")
     try:
-        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return tomllib.loads(text)
     except UnicodeDecodeError:
         raise GaitstreamError(f"{path} is not UTF-8 text; save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
-        raise GaitstreamError(f"{path} is not valid TOML: {error}.") from None
+        raise GaitstreamError(f"{path} is not valid TOML: {error}{_toml_remedy(text, str(error))}.") from None
+
+
+def _toml_remedy(text: str, error: str) -> str:
+    """The parser's own words, such as "Invalid hex value", do not name the usual slips."""
+    number = re.search(r"line (\d+)", error)
+    line = text.split("\n")[int(number[1]) - 1 if number else -1]
+    value = line.partition("=")[2].partition("#")[0].strip()
+    if value.startswith('"') and "\\" in value:
+        return "; put a path with backslashes in 'single quotes'"
+    if value in ("True", "False"):
+        return f"; write {value.lower()}"
+    if re.fullmatch(r"\d+,\d+", value):
+        return "; write a decimal point"
+    if re.match(r"[^\W\d]|[/\u201c\u2018]|\d+\.\d+\.|0\w", value) and value not in ("true", "false"):
+        return '; put text in "straight quotes"'
+    return ""

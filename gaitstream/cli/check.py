@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gaitstream.cli import config_file
 from gaitstream.cli.lines import figure
 from gaitstream.cli.signals import on_stop_signal
 from gaitstream.errors import GaitstreamError
@@ -25,13 +26,12 @@ def check(
     from rich.console import Console
     from rich.live import Live
 
-    from gaitstream import settings
     from gaitstream.service.checkup import Checkup
     from gaitstream.service.config import Config
     from gaitstream.service.probe import Probe
 
     console = Console(markup=False, highlight=False)
-    probe = Probe(settings.load(config, Config).sources)
+    probe = Probe(config_file.load(config, Config).sources)
     on_stop_signal(lambda: setattr(probe, "interrupted", True))
     with probe:
         with Live(console=console, auto_refresh=False, transient=True) as live:

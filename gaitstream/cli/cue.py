@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from gaitstream.cli import config_file
 from gaitstream.cli.lines import figure
 from gaitstream.cli.options import Seconds
 from gaitstream.cli.signals import ending
@@ -23,12 +24,11 @@ def cue(
     seconds: Seconds = None,
 ) -> None:
     """Cue the walker's steps with pulses, and report how they followed."""
-    from gaitstream import settings
     from gaitstream.consumers.cue.config import CueConfig
     from gaitstream.consumers.cue.loop import run
     from gaitstream.consumers.cue.session import Session
 
-    checked = settings.load(config, CueConfig)
+    checked = config_file.load(config, CueConfig)
     session = Session(checked)
     try:
         run(checked, session, ending(seconds, moves_motor=True))

@@ -1,3 +1,4 @@
+import sys
 from typing import Annotated
 
 import typer
@@ -24,15 +25,18 @@ def feedback(
     from rich.live import Live
 
     from gaitstream.consumers.feedback import Feedback
-    from gaitstream.subscriber import Subscriber
+    from gaitstream.subscriber import Notice, Subscriber
 
     if side not in (None, *SIDES):
         raise GaitstreamError(f"The side is left or right, not {side!r}.")
     sides = [side] if side else list(SIDES)
     bars, should_end, console = Feedback(metric, band), ending(seconds), Console()
-    subscriber = Subscriber(
-        "stride", "order", "status", endpoint=endpoint, prefix=prefix, on_notice=lambda _: None
-    )
+
+    def tell(notice: Notice) -> None:
+        if not console.is_terminal:  # a terminal has the title for that
+            print(notice.text, file=sys.stderr)
+
+    subscriber = Subscriber("stride", "order", "status", endpoint=endpoint, prefix=prefix, on_notice=tell)
     run_id = None
     with subscriber, Live(console=console, screen=console.is_terminal, auto_refresh=False) as screen:
         while not should_end():

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from gaitstream.cli import config_file
 from gaitstream.cli.options import Seconds
 from gaitstream.cli.signals import ending
 
@@ -12,8 +13,7 @@ def orthosis(
     seconds: Seconds = None,
 ) -> None:
     """Drive an orthosis from the phase. It starts disarmed."""
-    from gaitstream import settings
     from gaitstream.consumers.orthosis.config import OrthosisConfig
     from gaitstream.consumers.orthosis.loop import run
 
-    run(settings.load(config, OrthosisConfig), ending(seconds, moves_motor=True))
+    run(config_file.load(config, OrthosisConfig), ending(seconds, moves_motor=True))

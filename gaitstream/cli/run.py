@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gaitstream.cli import config_file
 from gaitstream.cli.signals import die_on_ctrl_c, on_stop_signal
 
 if TYPE_CHECKING:
@@ -11,12 +12,11 @@ if TYPE_CHECKING:
 
 def run(config: Annotated[Path, typer.Argument(metavar="CONFIG.toml", help="The sensors to use.")]) -> None:
     """Run the service: sensors in, gait messages out."""
-    from gaitstream import settings
     from gaitstream.service.config import Config
     from gaitstream.service.live import LiveFeed
     from gaitstream.service.service import Service
 
-    checked = settings.load(config, Config)
+    checked = config_file.load(config, Config)
     serve(Service(checked, LiveFeed(checked.sources)))
 
 

@@ -107,7 +107,10 @@ def _is_measured(reading: Reading) -> bool:
 
 def _stream_problems(name: str, reading: Reading) -> list[str]:
     if not reading.heard:
-        return [] if name in REFERENCES else [f"Nothing comes from {name}; check that it is on and in range."]
+        needs_no_word = name in REFERENCES or any(
+            each["code"] not in _LIMITS for each in reading.status["warnings"]
+        )
+        return [] if needs_no_word else [f"Nothing comes from {name}; check that it is on and in range."]
     found = []
     if (loss_pct := reading.status["loss_pct"] or 0.0) > _MOST_LOSS_PCT:
         found.append(

@@ -1,6 +1,7 @@
 """The feed from real devices. A driver that fails is ended and restarted alone."""
 
 import logging
+import math
 import socket
 from collections import Counter, deque
 from time import perf_counter
@@ -11,9 +12,11 @@ from gaitstream.messages import Message
 from gaitstream.service.lateness import FRESH_FOR_S
 from gaitstream.service.loop import Loop
 from gaitstream.sources.base import REFERENCES, Sample, Source, SourceConfig
+from gaitstream.sources.datagrams import DatagramConfig
 from gaitstream.sync.timeline import Timeline
 
 RESTART_AFTER_S = 0.5
+_UNHEARD_AFTER_S = 5.0
 _ADVANCE_EVERY_S = 0.02
 _BACKLOG_TICKS = 3  # a flood on one port must not hide for longer that another has gone silent
 _log = logging.getLogger(__name__)
@@ -42,6 +45,7 @@ class _Driver:
         self._watched: socket.socket | None = None
         self._error: str | None = None  # stands until samples flow again
         self._restarts = 0
+        self._listening_since = math.inf
         self._earlier_counts: Counter[str] = Counter()
 
     def open(self) -> None:
@@ -59,6 +63,7 @@ class _Driver:
         except Exception as error:
             self._fail(error)
         else:
+            self._listening_since = perf_counter()
             self._watched = self._readable
             service.loop.watch(self._watched, self._read)
 
@@ -118,8 +123,32 @@ class _Driver:
         sensors = self.timeline.describe(perf_counter())
         for name, timing in sensors.items():
             more = dict(details.get(name, {}))
-            sensors[name] = {**timing, **more, "warnings": timing["warnings"] + more.get("warnings", [])}
+            warnings = timing["warnings"] + more.get("warnings", [])
+            if not (warnings or timing["samples"] or name in REFERENCES):
+                warnings = self._explain_silence(name)
+            sensors[name] = {**timing, **more, "warnings": warnings}
         return sensors
+
+    def _explain_silence(self, sensor: str) -> list[Message]:
+        """A UDP source has no link that could fail, so nothing else would show a wrong port or kind."""
+        config = self._config
+        if not (isinstance(config, DatagramConfig) and self._source):
+            return []
+        if perf_counter() - self._listening_since < _UNHEARD_AFTER_S:
+            return []
+        if skipped := ", ".join(sorted(self._source.counts)).replace("_", " "):
+            text = (
+                f"Packets reach UDP port {config.port}, but none is a sample of {sensor} ({skipped}); "
+                f"check that the device is of kind {config.kind}, and how it names its sensors."
+            )
+        else:
+            local = config.host.startswith("127.")
+            way = 'host is "0.0.0.0" if it is another machine' if local else "no firewall is in the way"
+            text = (
+                f"Nothing comes from {sensor} on UDP port {config.port}; check that it is on and sends to "
+                f"this port of this computer, and that {way}."
+            )
+        return [{"code": "unheard", "text": text}]
 
 
 class LiveFeed:

@@ -1,9 +1,11 @@
 """Joins what the engine and the feed know of each sensor into one `status` message."""
 
 import logging
+import re
 
 from gaitstream.messages import SIDES, Message
 
+_FIGURE = re.compile(r"\d+")
 _log = logging.getLogger(__name__)
 
 
@@ -13,7 +15,7 @@ class StatusBoard:
             "sensors": {name: {"health": "waiting", "warnings": []} for name in sensors},
             "leading": dict.fromkeys(SIDES),
         }
-        self._warned: set[tuple[str, str]] = set()
+        self._warned: set[str] = set()
         self._health = dict.fromkeys(sensors, "waiting")
 
     def take(self, engine_status: Message) -> None:
@@ -37,7 +39,8 @@ class StatusBoard:
         }
 
     def _log_news(self, sensors: dict[str, Message]) -> None:
-        texts = {(name, w["code"]): w["text"] for name, each in sensors.items() for w in each["warnings"]}
+        # One code can have several causes. A figure that wavers within the text is no news.
+        texts = {_FIGURE.sub("", w["text"]): w["text"] for each in sensors.values() for w in each["warnings"]}
         for key in sorted(texts.keys() - self._warned):
             _log.warning("%s", texts[key])
         self._warned = set(texts)

@@ -38,7 +38,11 @@ def test_the_shipped_xosc_configuration_is_valid():
         ('[publish]\nprefix = "büro/"\n' + SOURCE, ["prefix", "ASCII"]),
         ("publish = 5556\n" + SOURCE, ["publish", "table"]),
         ("", ["no sensor"]),
-        ("kind = xosc", ["not valid TOML", "line 1"]),
+        ("kind = xosc", ["not valid TOML", "line 1", "straight quotes"]),
+        (SOURCE + "host = 127.0.0.1\n", ["line 6", "straight quotes"]),
+        (SOURCE + "time_tags = False\n", ["write false"]),
+        (SOURCE + "delay_s = 0,03", ["decimal point"]),
+        ('[record]\npath = "C:\\Users\\me"\n' + SOURCE, ["single quotes"]),
     ],
 )
 def test_a_mistake_is_one_sentence_that_names_the_file_and_the_remedy(tmp_path, text, expected):

@@ -9,6 +9,7 @@ from gaitstream.consumers.orthosis.config import OrthosisConfig
 from gaitstream.consumers.orthosis.controller import Controller
 from gaitstream.consumers.running import connected
 from gaitstream.consumers.timer import ticks
+from gaitstream.wire import DEFAULT_ENDPOINT
 
 _LAST_WORD_TIMES = 5  # the safe level is repeated at exit, in case a datagram is lost
 
@@ -19,7 +20,8 @@ def run(config: OrthosisConfig, should_end: Callable[[], bool]) -> None:
         console = host.console
         output = config.output.open(config.side, host)
         keys = "Press a, then y, to arm; any other key stops, and q ends. " if console.has_keys else ""
-        console.say(f"{keys}From a shell: `gaitstream control arm {config.name}`, `gaitstream control stop`.")
+        control = _control_command(config)
+        console.say(f"{keys}From a shell: `{control} arm {config.name}`, `{control} stop`.")
         gc.freeze()
         last_key = ""
         try:
@@ -42,3 +44,9 @@ def run(config: OrthosisConfig, should_end: Callable[[], bool]) -> None:
                 with suppress(OSError):
                     output.level(config.safe_level)
                 sleep(1 / config.rate_hz)
+
+
+def _control_command(config: OrthosisConfig) -> str:
+    """Without its endpoint and prefix, a stop would go to another walker's service."""
+    endpoint = f" --endpoint {config.endpoint}" if config.endpoint != DEFAULT_ENDPOINT else ""
+    return f"gaitstream control{endpoint}" + (f' --prefix "{config.prefix}"' if config.prefix else "")
