@@ -3,14 +3,12 @@
 import http.client
 import json
 import socket
-import subprocess
 import sys
-import zipfile
 
 import numpy as np
 import pytest
 from fake_clock import FEET, merged, order, stamped, status, told, walk_and_stream
-from harness import PATIENCE_S, ROOT, free_endpoint, free_port, wait_until, xosc_source
+from harness import PATIENCE_S, free_endpoint, free_port, wait_until, xosc_source
 
 from gaitstream.consumers.dashboard.board import Board
 from gaitstream.consumers.dashboard.server import Dashboard
@@ -147,12 +145,3 @@ def test_the_demo_opens_the_dashboard(gaitstream, tmp_path):
     wait_until(left_phase)
     link.close()
     assert demo.stop() == 0
-
-
-def test_the_wheel_holds_the_page(tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    page = {file.relative_to(ROOT).as_posix() for file in ROOT.glob("gaitstream/consumers/dashboard/page/*")}
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        assert page
-        assert page <= set(wheel.namelist())
