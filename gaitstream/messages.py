@@ -91,7 +91,9 @@ class Stride(TypedDict):
     t_start: Annotated[float, "the `ic` that begins it"]
     side: Side
     source: Source
-    flags: Annotated[list[str], "reasons to doubt it: `gap`, `clipped`, `doubtful_rest`, `unfinished`"]
+    flags: Annotated[
+        list[str], "reasons to doubt it: `gap`, `clipped`, `doubtful_rest`, `unfinished`, `pause`"
+    ]
     steady: Annotated[bool, "unflagged, straight, and on from a stride of like pace: summaries count it"]
     duration_s: Annotated[float, "`ic` to `ic`"]
     cadence_spm: Annotated[float, "steps a minute: 120 / duration"]

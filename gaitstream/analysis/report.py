@@ -38,6 +38,7 @@ _REASONS = {
     "gap": "Samples were missing",
     "clipped": "The movement was beyond the sensor's range",
     "doubtful_rest": "The foot never came clearly to rest, so the length is doubtful",
+    "pause": "The walker stopped during the stride",
     "unfinished": "The stride ended before it could be measured",
 }
 _SOURCES = {

@@ -44,15 +44,13 @@ class Inference:
         t_lifts = seen.time_of(cycle.TC) if state == cycle.SWING else next_tc
         support = self._double_support(duration, t_lifts - t_lands)
         lift, contact = t_lands + support, t_lifts - support
-        if leg.history.t_contact < t_lands - duration:
-            leg.history.broken = True
         if leg.history.t_contact < t_lands and lift <= t < contact:
             leg.tell(out, "tc", lift if seen.stepped_short else max(lift, t - dt), "inferred")
             self._t_due = contact
-        if leg.history.t_ic < t_lands and contact <= t and state == cycle.STANCE:
-            leg.tell(out, "ic", max(contact, t - dt), "inferred")
-        elif leg.history.contact == "tc" and state == cycle.SWING:
+        if leg.history.contact == "tc" and state == cycle.SWING:
             leg.tell(out, "ic", contact, "inferred")
+        elif leg.history.contact == "tc" and leg.history.t_ic < t_lands and contact <= t:
+            leg.tell(out, "ic", max(contact, t - dt), "inferred")
 
         landed = leg.history.t_ic > t_lands
         if landed:

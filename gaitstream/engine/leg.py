@@ -11,6 +11,7 @@ from gaitstream.kernels.phase import LONGEST_STRIDE_S
 from gaitstream.messages import Message
 
 SAME_CONTACT_S = 0.2  # two sources time one contact within this
+PAUSE_STRIDES = 1.5  # a stance as long as this many of the stride before is a stop, not a slower pace
 
 
 class Leg:
@@ -27,6 +28,7 @@ class Leg:
         self._summary = summary
         self._open: Message | None = None  # ended by its ic, and awaiting its length
         self._flags: list[str] = []  # of the stride under way
+        self._last_duration = LONGEST_STRIDE_S
 
     def tell(
         self, out: list[Message], name: str, t: float, source: str, strike_angle: float | None = None
@@ -43,9 +45,12 @@ class Leg:
             event["strike_angle_deg"] = strike_angle
             if t - history.t_ic < LONGEST_STRIDE_S and source != "inferred":
                 self._open = strides.new_stride(self.side, source, history.t_ic, t, history)
+                if history.t_contact - history.t_ic > PAUSE_STRIDES * self._last_duration:
+                    self.flag("pause")
+                self._last_duration = t - history.t_ic
                 self._open["flags"] = self._flags
                 self._open["strike_angle_deg"] = strike_angle
-            self._flags = []
+            self._flags = ["gap"] if source == "inferred" else []
             if history.contact == "tc" and not history.broken:
                 for note in self.on_swing:
                     note(history.t_ic, history.t_contact, t)

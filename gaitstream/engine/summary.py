@@ -92,7 +92,7 @@ class Summary:
         """Set the stride's `steady`, count it in, and return the `summary` message."""
         side = stride["side"]
         self._strides += 1
-        if not stride["flags"] and stride["length_m"] is not None:
+        if stride["flags"] in ([], ["pause"]) and stride["length_m"] is not None:
             self.add_travel(side, stride["length_m"])
         elif speed := self._legs[side].spreads.get("speed_mps"):
             self.add_travel(side, speed["mean"] * stride["duration_s"])  # it was still walked
