@@ -148,7 +148,7 @@ class _Driver:
                 f"Nothing comes from {sensor} on UDP port {config.port}; check that it is on and sends to "
                 f"this port of this computer, and that {way}."
             )
-        return [{"code": "unheard", "text": text}]
+        return [{"code": "not_heard", "text": text}]
 
 
 class LiveFeed:
