@@ -25,7 +25,7 @@ GAITS = ["healthy", "hemiparetic", "slow", "toe_drag", "fast"]
 def eventful_walk(sensors, seed):
     rng = np.random.default_rng(seed)
     middle = [Turn(rng.uniform(-180, 180)), Stumble(), Stop(rng.uniform(0.5, 5)), Tap(1.5)]
-    plan = [Stand(1)][: seed % 2] + [Walk(6), middle[seed % 4], Walk(7), Stand(2)]
+    plan = [Stand(1), Walk(6), middle[seed % 4], Walk(7), Stand(2)][1 - seed % 2 :]
     rate_hz = float(rng.choice([52, 100]))
     options = {"mounting": "random", "gyro_bias_dps": 5, "uwb_errors": True}
     walk = simulate(GAITS[seed % len(GAITS)], rate_hz=rate_hz, seed=seed, plan=plan, **options)
