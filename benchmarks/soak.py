@@ -115,14 +115,19 @@ class Saboteur:
     def __init__(self, service, stack):
         self.sizes = []
         self._service, self._stack = service, stack
+        self.done = []  # (start, end) of each fault, on the host's clock
         self._frozen = None
 
     def run(self, faults, laps, ending):
         began = perf_counter()
+        self._freeze()  # for the whole run, so that its queue is full early on
         looks = [((n + 1) * LAP_S - 1, 0, "look") for n in range(laps)]
         for start, end, kind in sorted([*faults, *looks]):
             if ending.wait(began + start - perf_counter()):
                 return
+            t = perf_counter()
+            if self._frozen:
+                self._frozen.close()
             if kind == "look":
                 process = self._service.process
                 recorder_mb = sum(each.memory_info().rss for each in process.children()) / 1e6
@@ -139,14 +144,18 @@ class Saboteur:
                 self._service.process.resume()
             elif kind in self.KINDS:
                 getattr(self, kind.replace(" ", "_"))()
+            if kind in self.KINDS:
+                self.done.append((t, perf_counter()))
 
     def frozen_subscriber(self):
-        if self._frozen:
-            self._frozen.close()
-        self._frozen = self._stack.enter_context(zmq.Context.instance().socket(zmq.SUB))
-        self._frozen.rcvhwm, self._frozen.rcvbuf, self._frozen.linger = 1, 4096, 0
-        self._frozen.subscribe("")
-        self._frozen.connect(self._service.endpoint)
+        self._frozen = self._freeze()
+
+    def _freeze(self):
+        socket = self._stack.enter_context(zmq.Context.instance().socket(zmq.SUB))
+        socket.rcvhwm, socket.rcvbuf, socket.linger = 1, 4096, 0
+        socket.subscribe("")
+        socket.connect(self._service.endpoint)
+        return socket
 
     def passing_subscribers(self):
         for _ in range(20):
@@ -210,7 +219,8 @@ def soak_service(minutes, chance):
     print(f"Counted by the service: {status['late_samples']} late samples, and skipped {dict(skipped)}.")
     origin = min(at - row[0] for row, at in zip(rows, sent, strict=True))
     sent_at = {row[3]: at for row, at in zip(rows, sent, strict=True)}
-    is_clean = clean_of([(origin + start, origin + end) for start, end, _ in faults])
+    in_packets = [(origin + start, origin + end) for start, end, kind in faults if kind not in Saboteur.KINDS]
+    is_clean = clean_of(sorted(in_packets + saboteur.done))
     messages = [msgpack.unpackb(payload) for _, topic, payload in received if not topic.startswith(b"phase")]
     for n, size in enumerate(saboteur.sizes):
         start, numbers = origin + n * LAP_S, range(n * len(one_lap), (n + 1) * len(one_lap))
