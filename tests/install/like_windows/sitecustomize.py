@@ -1,13 +1,12 @@
 """With this folder on PYTHONPATH, gaitstream's own modules see only what Windows has.
 
-Libraries still see the real system, except that pyzmq finds Windows' event loop.
+Libraries still see the real system, except that they get Windows' event loop.
 """
 
 import asyncio
 import builtins
 import re
 import socket
-import sys
 
 ABSENT_MODULES = {"fcntl", "grp", "posix", "pty", "pwd", "resource", "syslog", "termios", "tty"}
 ABSENT_NAMES = {
@@ -40,7 +39,8 @@ class Module:
 
 
 class ProactorEventLoop(asyncio.SelectorEventLoop):
-    pass
+    def add_reader(self, *arguments):
+        raise NotImplementedError("Windows' event loop cannot wait on a descriptor")
 
 
 def import_as_on_windows(name, globals=None, locals=None, fromlist=(), level=0):
@@ -59,5 +59,4 @@ def import_as_on_windows(name, globals=None, locals=None, fromlist=(), level=0):
 
 
 usual_import, builtins.__import__ = builtins.__import__, import_as_on_windows
-asyncio.ProactorEventLoop = asyncio.new_event_loop = ProactorEventLoop
-sys.modules["tornado"] = None  # pyzmq would make do with it
+asyncio.new_event_loop = asyncio.events.new_event_loop = ProactorEventLoop
