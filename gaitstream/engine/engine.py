@@ -10,7 +10,7 @@ from gaitstream.engine import layout
 from gaitstream.engine.samples import as_block, is_three_floats
 from gaitstream.engine.walker import Walker
 from gaitstream.kernels.cycle import STATE_NAMES
-from gaitstream.messages import IMU_SITES, SIDES, Message
+from gaitstream.messages import IMU_SITES, OTHER_SIDE, SIDES, Message
 
 
 class Engine:
@@ -57,20 +57,26 @@ class Engine:
             out: list[Message] = []
             self._walker.follow(out, tracker, now, outcome)
             return out
-        known = phase == phase
-        return [
-            {
-                "kind": "phase",
-                "t": now,
-                "side": tracker.side,
-                "source": tracker.source,
-                "phase": phase if known else None,
-                "stride_hz": stride_hz if known else None,
-                "state": STATE_NAMES[state],
-                "next_ic": next_ic if known else None,
-                "next_tc": next_tc if next_tc == next_tc else None,
-            }
-        ]
+        side, source, out = tracker.side, tracker.source, []
+        while True:
+            known = phase == phase
+            out.append(
+                {
+                    "kind": "phase",
+                    "t": now,
+                    "side": side,
+                    "source": source,
+                    "phase": phase if known else None,
+                    "stride_hz": stride_hz if known else None,
+                    "state": STATE_NAMES[state],
+                    "next_ic": next_ic if known else None,
+                    "next_tc": next_tc if next_tc == next_tc else None,
+                }
+            )
+            if not tracker.inference.active or source == "inferred":
+                return out
+            side, source = OTHER_SIDE[side], "inferred"
+            phase, stride_hz, next_ic, next_tc, state = tracker.inference.shown()
 
     def _push_block(self, sensor: str, t: ArrayLike, acc: ArrayLike, gyr: ArrayLike) -> list[Message]:
         self._require(sensor, IMU_SITES)

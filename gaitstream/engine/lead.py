@@ -3,6 +3,7 @@
 import math
 
 from gaitstream.engine.health import Health
+from gaitstream.engine.inference import Inference
 from gaitstream.engine.leg import Leg
 from gaitstream.engine.trackers import Tracker, known
 from gaitstream.kernels import cycle
@@ -18,7 +19,7 @@ class Lead:
         self.trackers = trackers  # best first
         self.tracker: Tracker | None = None
         self.source: str | None = None  # "inferred" where no tracker leads and the other leg stands in
-        self.inference_has_phase = False
+        self.inference: Inference | None = None  # that of the other leg's tracker, while it stands in
         self._health = health
         self._shown: Message | None = None  # the latest phase message
         self._phase_source: str | None = None
@@ -28,7 +29,7 @@ class Lead:
         """Let the best tracker that knows enough lead."""
         live = [each for each in self.trackers if self._health[each.sensor].word == "ok"]
         best = max(live, key=self._claim, default=None)
-        if best and not best.has_phase and self.source == "inferred" and self.inference_has_phase:
+        if best and not best.has_phase and self.inference and not math.isnan(self.inference.shown()[0]):
             best = None  # a sensor that returns takes over once it has the phase too
         if best is self.tracker:
             return
@@ -69,6 +70,23 @@ class Lead:
         if news & cycle.STRIDE_CLOSED and closes_last:
             self.leg.close_stride(out, tracker)
 
+    def infer_from(self, inference: Inference | None) -> None:
+        """Let the other leg's tracker stand in, or none."""
+        if self.inference and inference is not self.inference:
+            self.inference.switch(False, self.leg.history)
+        self.inference = inference
+        if inference and not inference.active:
+            inference.switch(True, self.leg.history)
+        if self.tracker is None:
+            self.source = "inferred" if inference else None
+
+    def pass_on_inferred(self, out: list[Message], news: int) -> None:
+        """Publish the contacts that the other leg's tracker has inferred."""
+        assert self.inference is not None
+        for name, t in self.inference.contacts(news):
+            self.leg.tell(out, name, t, "inferred")
+        self.inference.agree_with(self.leg.history)
+
     def phase_message(self, t: float, outcome: cycle.Outcome) -> Message:
         _, state, phase, stride_hz, next_ic, next_tc = outcome
         self._shown = {
@@ -105,5 +123,7 @@ class Lead:
 
     @property
     def is_plain(self) -> bool:
-        """Whether the leading tracker's phase can go out as it is, with nothing to keep an eye on."""
+        """Whether its source's phase can go out as it is, with nothing to keep an eye on."""
+        if self.inference:
+            return not self._offset and self._phase_source == "inferred"
         return len(self.trackers) == 1 and self.tracker is not None and not self._offset

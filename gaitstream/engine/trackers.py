@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gaitstream.engine.inference import Inference
 from gaitstream.engine.samples import Floats
 from gaitstream.kernels import cycle, spreads
 from gaitstream.kernels.angles import tracker as angles
@@ -26,7 +27,7 @@ class Kernels:
     start: Entry  # (state, rate_hz)
     step: Entry  # (state, t, the sample's numbers) -> Outcome
     run: Entry | None = None  # the same over a block
-    full_step: int | None = None  # the landmark that only a step of about the usual length passes
+    full_step: int = 0  # the landmark that only a step of about the usual length passes, if any
 
     def entries(self) -> list[Entry]:
         return [each for each in (self.start, self.step, self.run) if each is not None]
@@ -70,14 +71,13 @@ class Tracker:
         self.step: Callable[..., cycle.Outcome] = kernels.step.load()
         self.run = kernels.run.load() if kernels.run else None
         self.alone = False  # it leads its leg, and nothing else needs to hear of its samples
-        self.plain = False  # and a sample without news needs only its phase message
+        self.plain = False  # and a sample without news needs only its phase messages
         # Views into the state, made once: looking a field up by name is slow.
         shared = self.state["cycle"]
         self.time_of: Callable[[int], float] = shared["t_event"][0].item  # the latest of an event
         self._state = shared["state"]
         self._phase = shared["phase"]["shown"]
-        self._full_step = kernels.full_step
-        self._landmarks = shared["phase"]["reliable"]
+        self.inference = Inference(shared["other"], kernels.full_step)
         self._strike_angle = shared["strike_angle_deg"]
         self._closed = shared["closed"]
         self._closed_flags = shared["closed_flags"]
@@ -99,11 +99,6 @@ class Tracker:
     @property
     def has_phase(self) -> bool:
         return not math.isnan(self._phase.item())
-
-    @property
-    def stepped_short(self) -> bool:
-        """Whether the last whole stride fell well short of the usual length, where the source can tell."""
-        return self._full_step is not None and not self._landmarks.item() >> self._full_step & 1
 
     @property
     def problems(self) -> int:

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from functools import partial
 
 from gaitstream.engine.encoders import Encoders
-from gaitstream.engine.inference import Inference
 from gaitstream.engine.joints import Joints, segments_for
 from gaitstream.engine.lead import Lead
 from gaitstream.engine.leg import Leg
@@ -21,6 +20,7 @@ from gaitstream.kernels import cycle
 from gaitstream.kernels.distance.detector import LANDED
 from gaitstream.messages import OTHER_SIDE, SIDES, Message
 
+_INFERRED_NEWS = cycle.OTHER_LIFTED | cycle.OTHER_LANDED
 _SENSOR_NEWS = cycle.DATA_BROKEN | cycle.PROBLEMS_CHANGED | cycle.SKIPPED | cycle.SET_BACK
 
 
@@ -60,7 +60,6 @@ class Walker:
                 leg.contributors.append(partial(self._rangefinder.add_step_length, other=leg.other.history))
             own = [each for each in self.trackers.values() if each.side == side]
             self._leads[side] = Lead(leg, own, self._watch.health)
-        self._inference = {side: Inference(lead) for side, lead in self._leads.items()}
         by_range = {each.side: each for each in self.trackers.values() if each.source == "range"}
         self._range_sides = RangeSides(self._leads, by_range) if by_range else None
         for tracker in by_range.values():
@@ -178,60 +177,46 @@ class Walker:
 
     def follow(self, out: list[Message], tracker: Tracker, t: float, outcome: cycle.Outcome) -> None:
         """Publish what one sample of a tracker's sensor brought about."""
-        news, lead = outcome[0], self._leads[tracker.side]
-        if tracker.alone and not news & _SENSOR_NEWS:
+        news, lead, other = outcome[0], self._leads[tracker.side], self._leads[OTHER_SIDE[tracker.side]]
+        inferred = tracker.inference.active  # when the kernel ran
+        if news & _SENSOR_NEWS or not tracker.alone:
+            t = t if math.isfinite(t) else tracker.t
+            self._keep_watch(out, tracker, t, news)
+            if tracker is not lead.tracker or news & cycle.SKIPPED:
+                return
+            tracker.alone = lead.is_plain and (not other.inference or other.is_plain or not self._per_sample)
+            tracker.plain = tracker.alone and self._per_sample
+        if news:
             lead.pass_on(out, tracker, news)
-            self._show_phase(out, lead, t, outcome)
-            return
-        used = not news & cycle.SKIPPED
+        if news & _INFERRED_NEWS and other.inference:
+            other.pass_on_inferred(out, news)
+        if self._per_sample:
+            out.append(lead.phase_message(t, outcome))
+            if inferred and other.inference:
+                out.append(other.phase_message(t, other.inference.outcome()))
+
+    def _keep_watch(self, out: list[Message], tracker: Tracker, t: float, news: int) -> None:
+        lead = self._leads[tracker.side]
         changed = self._watch.hear(tracker, t, news)
-        if not math.isfinite(t):
-            t = tracker.t
         if news & cycle.SET_BACK and (lead.tracker is tracker or lead.tracker is None):
             lead.leg.start_over(out)
+            tracker.inference.agree_with(lead.leg.other.history)
         # Only sensors of one leg judge each other: a foot's events depend on no other leg's data.
         for each in lead.trackers:
             changed |= self._watch.notice_silence(each, t)
         if changed or (news and (len(lead.trackers) > 1 or lead.tracker is None)):
             self._rearrange(out, lead, t)
-        if tracker is lead.tracker and used:
-            if news:
-                lead.pass_on(out, tracker, news)
-            self._show_phase(out, lead, t, outcome)
-            other = self._leads[OTHER_SIDE[tracker.side]]
-            if self._is_inferred(other):
-                inferred = self._inference[other.leg.side].follow(out, tracker, t, outcome)
-                other.inference_has_phase = inferred[1] in (cycle.STANCE, cycle.SWING)
-                self._show_phase(out, other, t, inferred)
-        tracker.alone = self._needs_only_news(tracker)
-        tracker.plain = tracker.alone and self._per_sample
-
-    def _show_phase(self, out: list[Message], lead: Lead, t: float, outcome: cycle.Outcome) -> None:
-        if self._per_sample:
-            out.append(lead.phase_message(t, outcome))
-
-    def _needs_only_news(self, tracker: Tracker) -> bool:
-        return self._leads[tracker.side].is_plain and not self._is_inferred(
-            self._leads[OTHER_SIDE[tracker.side]]
-        )
-
-    def _is_inferred(self, lead: Lead) -> bool:
-        return lead.source == "inferred"
 
     def _rearrange(self, out: list[Message], lead: Lead, t: float) -> None:
         """Choose the leg's source anew, and say what changed."""
-        was_led = lead.tracker is not None
+        had_source = {side: each.source is not None for side, each in self._leads.items()}
         lead.choose(out, t)
-        if was_led and lead.tracker is None and self._per_sample:
-            out.append(lead.unknown_phase(t))
         for side, each in self._leads.items():
-            if each.tracker is None:
-                awaited = any(self._watch.health[own.sensor].word == "waiting" for own in each.trackers)
-                stands_in = self._leads[OTHER_SIDE[side]].tracker is not None and not awaited
-                was_inferred = self._is_inferred(each)
-                each.source = "inferred" if stands_in else None
-                if was_inferred and not stands_in and self._per_sample:
-                    out.append(each.unknown_phase(t))
+            seen = self._leads[OTHER_SIDE[side]].tracker
+            awaited = any(self._watch.health[own.sensor].word == "waiting" for own in each.trackers)
+            each.infer_from(seen.inference if seen and each.tracker is None and not awaited else None)
+            if had_source[side] and each.source is None and self._per_sample:
+                out.append(each.unknown_phase(t))
         for tracker in self.trackers.values():
             tracker.plain = tracker.alone = False
         self._tell_status(out, t)

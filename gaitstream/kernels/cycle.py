@@ -7,6 +7,7 @@ things happen, and ends each sample with `outcome`.
 import math
 
 from gaitstream.kernels.compiling import State, kernel, record
+from gaitstream.kernels.inference import INFERENCE, infer
 from gaitstream.kernels.phase import AT_TC, PHASE, advance_phase, begin_stride, forget_stride, pass_landmark
 
 EVENT_NAMES = ("ic", "ff", "ho", "tc", "msw")
@@ -22,6 +23,7 @@ GAP, CLIPPED, DOUBTFUL_REST = (1 << bit for bit in range(len(FLAG_NAMES)))
 STRIDE_CLOSED, TRACK_LOST, DATA_BROKEN, PROBLEMS_CHANGED, SKIPPED, SET_BACK = (
     1 << bit for bit in range(5, 11)
 )
+OTHER_LIFTED, OTHER_LANDED = 1 << 11, 1 << 12  # as inferred
 
 # Named as in the stride message. NaN = not measured.
 MEASURES = record(
@@ -36,6 +38,7 @@ MEASURES = record(
 
 CYCLE = record(
     phase=PHASE,
+    other=INFERENCE,
     t=float,  # of the last sample used
     state=int,
     news=int,
@@ -107,6 +110,18 @@ def close_stride(cycle: State) -> None:
 
 
 @kernel
+def _infer_other(cycle: State, t: float) -> int:
+    other = cycle.other
+    t_ic, t_tc = other.t_ic, other.t_tc
+    infer(other, cycle.phase, t, cycle.t_event[HO] >= cycle.t_event[IC], cycle.state != UNKNOWN)
+    if math.isnan(other.shown.phase):
+        other.shown.state = STILL if cycle.state == STILL else UNKNOWN
+    else:
+        other.shown.state = SWING if other.in_swing else STANCE
+    return (OTHER_LIFTED if other.t_tc != t_tc else 0) | (OTHER_LANDED if other.t_ic != t_ic else 0)
+
+
+@kernel
 def outcome(cycle: State, t: float, problems: int, used: bool) -> Outcome:
     """End a sample: (news, state, phase, stride_hz, next_ic, next_tc), with NaN for what isn't known."""
     phase = cycle.phase
@@ -115,6 +130,8 @@ def outcome(cycle: State, t: float, problems: int, used: bool) -> Outcome:
         news |= SET_BACK if t < cycle.t else 0
         cycle.t = t
         advance_phase(phase, t)
+        if cycle.other.active:
+            news |= _infer_other(cycle, t)
     else:
         news |= SKIPPED
     if problems != cycle.problems:

@@ -1,0 +1,93 @@
+"""Stands in for a leg without a live sensor, from the timing of the other.
+
+The unseen foot lifts one double support after the seen one lands, and lands one before it lifts.
+"""
+
+import math
+
+from gaitstream.kernels.compiling import State, kernel, record
+from gaitstream.kernels.phase import AT_IC, AT_TC
+from gaitstream.kernels.screening import LONGEST_BRIDGE_S
+
+SHORTEST_SUPPORT_S = 0.03
+
+# NaN = not known.
+SHOWN = record(phase=float, stride_hz=float, next_ic=float, next_tc=float, state=int)
+
+INFERENCE = record(
+    active=bool,
+    full_step=int,  # the seen leg's landmark that only a step of about the usual length passes; 0 = none
+    # What has been told of the unseen leg. The engine corrects these where it told otherwise.
+    in_swing=bool,
+    t_ic=float,
+    t_tc=float,
+    t=float,
+    t_phase_began=float,
+    t_due=float,  # when the contact was expected as the foot lifted
+    shown=SHOWN,
+)
+
+
+@kernel
+def infer(unseen: State, seen: State, t: float, heel_rose: bool, tracked: bool) -> None:
+    """Bring the unseen leg up to `t`, from the `seen` leg's phase. A contact sets `t_ic` or `t_tc`."""
+    shown = unseen.shown
+    dt, unseen.t = t - unseen.t, t
+    if not 0.0 < dt < LONGEST_BRIDGE_S:  # it has only now been called on
+        dt, shown.phase = 0.001, math.nan
+    # A step that is cut short is often the last, so the next is not presumed until the heel rises.
+    stepped_short = unseen.full_step > 0 and not seen.reliable >> unseen.full_step & 1
+    if math.isnan(seen.tc.shown) or (stepped_short and not seen.in_swing and not heel_rose):
+        if seen.in_swing:
+            _land(unseen, seen.t_passed[AT_TC])  # or the walker would be in the air
+        elif tracked and unseen.t_due <= t:
+            _land(unseen, unseen.t_due)  # it has come alongside
+        shown.phase = shown.stride_hz = shown.next_ic = shown.next_tc = math.nan
+        return
+
+    duration, t_lands = 1.0 / seen.stride_hz, seen.t_passed[AT_IC]
+    t_lifts = seen.t_passed[AT_TC] if seen.in_swing else seen.tc.shown
+    support = _double_support(duration, t_lifts - t_lands)
+    lift, contact = t_lands + support, t_lifts - support
+    if max(unseen.t_ic, unseen.t_tc) < t_lands and lift <= t < contact:
+        unseen.in_swing, unseen.t_due = True, contact
+        unseen.t_tc = lift if stepped_short else max(lift, t - dt)
+    if seen.in_swing:
+        _land(unseen, contact)
+    elif unseen.t_ic < t_lands and contact <= t:
+        _land(unseen, max(contact, t - dt))
+
+    if unseen.t_ic > t_lands:
+        contact = seen.tc.shown + (0.0 if seen.in_swing else duration) - support
+    if unseen.t_ic > t_lands or unseen.in_swing:
+        lift = seen.ic.shown + support
+    shown.stride_hz, shown.next_ic, shown.next_tc = seen.stride_hz, max(contact, t + dt), max(lift, t + dt)
+    _advance_phase(unseen, t, dt, duration)
+
+
+@kernel
+def _land(unseen: State, t: float) -> None:
+    if unseen.in_swing and t > unseen.t_tc:
+        unseen.in_swing, unseen.t_ic = False, t
+
+
+@kernel
+def _double_support(duration: float, stance: float) -> float:
+    """Seconds of one period on two feet."""
+    swing = 0.39 * min(duration, math.sqrt(duration))  # about 0.4 s at any pace; slow walkers add stance
+    # In even gait it is the stance beyond half the stride. A stance that is long or short for the pace
+    # shows a limp, which that would mistake for double support, so the pace counts as much.
+    by_stance, by_pace = stance - 0.5 * duration, 0.5 * duration - swing
+    return max(0.5 * (by_stance + by_pace), SHORTEST_SUPPORT_S)
+
+
+@kernel
+def _advance_phase(unseen: State, t: float, dt: float, duration: float) -> None:
+    shown = unseen.shown
+    if t - unseen.t_ic > 1.5 * duration:
+        shown.phase = shown.stride_hz = shown.next_ic = shown.next_tc = math.nan
+    elif unseen.t_ic != unseen.t_phase_began or math.isnan(shown.phase):
+        shown.phase = (t - unseen.t_ic) / (shown.next_ic - unseen.t_ic)
+    else:
+        shown.phase += (1.0 - shown.phase) * min(dt / (shown.next_ic - t + dt), 0.5)
+    unseen.t_phase_began = unseen.t_ic
