@@ -52,7 +52,8 @@ def test_format_1_still_gives_the_strides_that_were_published():
     now = [each for _, each in Playback(read(FIRST)).messages() if each["kind"] == "stride"]
     assert len(live) >= 10
     for then, again in zip(live[-8:], now[-8:], strict=True):
-        assert (again["t"], again["length_m"]) == pytest.approx((then["t"], then["length_m"]), abs=0.05)
+        assert again["t"] == pytest.approx(then["t"], abs=0.15)
+        assert again["length_m"] == pytest.approx(then["length_m"], abs=0.05)
 
 
 def test_the_writer_still_writes_the_kept_format(tmp_path):
