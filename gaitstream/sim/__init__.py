@@ -1,13 +1,11 @@
 """A simulated walker whose events, strides and poses are known exactly."""
 
-from gaitstream.sim.body import SITES
 from gaitstream.sim.gait import PRESETS, Gait, Leg, preset
 from gaitstream.sim.plan import Contacts, Pedal, ShiftWeight, Sit, Stand, Stop, Stumble, Tap, Turn, Walk
 from gaitstream.sim.simulation import Simulation, simulate
 
 __all__ = [
     "PRESETS",
-    "SITES",
     "Contacts",
     "Gait",
     "Leg",

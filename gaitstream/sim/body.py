@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gaitstream.messages import SIDES
 from gaitstream.sim.curve import Array, Curve
-from gaitstream.sim.gait import OUTWARD, SIDES, Gait, Leg
-
-SITES = ("left_foot", "right_foot", "left_shank", "right_shank", "left_thigh", "right_thigh", "pelvis")
+from gaitstream.sim.gait import OUTWARD, Gait, Leg
 
 # An adult of 1.75 m, in shoes.
 BONE_M = 0.43  # thigh and shank alike

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaitstream.sim.gait import OTHER, OUTWARD, Gait, require_between
+from gaitstream.messages import OTHER_SIDE
+from gaitstream.sim.gait import OUTWARD, Gait, require_between
 from gaitstream.sim.plan import MAX_SECONDS, Activity, Contacts, Segment, Stop, Stumble, Turn, Walk
 
 USUAL_STRIDE_M = 1.4
@@ -195,4 +196,4 @@ class Footsteps:
                 quirks=tuple(quirks[:4].tolist()),
             )
         )
-        self._side, self._walking = OTHER[side], True
+        self._side, self._walking = OTHER_SIDE[side], True

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field, replace
 
-SIDES = ("left", "right")
+from gaitstream.messages import SIDES
+
 OUTWARD = {"left": 1.0, "right": -1.0}  # y points to the walker's left
-OTHER = {"left": "right", "right": "left"}
 
 
 def require_between(name: str, value: float, low: float, high: float) -> None:
@@ -105,13 +105,13 @@ _PRESETS = {
 PRESETS = tuple(_PRESETS)
 
 
-def preset(name: str, affected: str = "right") -> Gait:
-    """The named gait, with its impairment, if it has one, on the `affected` side."""
-    require_side("affected", affected)
+def preset(name: str, affected_side: str = "right") -> Gait:
+    """The named gait, with its impairment, if it has one, on `affected_side`."""
+    require_side("affected_side", affected_side)
     if name not in _PRESETS:
         raise ValueError(f"there is no gait named {name!r}: choose from {', '.join(PRESETS)}")
     gait = _PRESETS[name]
-    if affected == "right":
+    if affected_side == "right":
         return gait
     return replace(
         gait,

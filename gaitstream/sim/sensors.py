@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gaitstream.sim.body import SITES, Body, Pose
+from gaitstream.messages import IMU_SITES
+from gaitstream.sim.body import Body, Pose
 from gaitstream.sim.curve import Array
 
 GRAVITY = 9.81
@@ -55,7 +56,7 @@ def inertial_signals(
         for at in (edges - _INSTANT_S / 2, edges + _INSTANT_S / 2)
     )
     signals = {}
-    for site in SITES:
+    for site in IMU_SITES:
         velocity = (late[site].position - early[site].position) / _INSTANT_S
         force = np.diff(velocity, axis=0) / period + [0.0, 0.0, GRAVITY]
         rotation = (early[site].rotation + late[site].rotation) / 2

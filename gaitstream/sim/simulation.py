@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gaitstream.messages import IMU_SITES, SIDES
 from gaitstream.sim.activities import write_activity
-from gaitstream.sim.body import SITES, Body, Pose
+from gaitstream.sim.body import Body, Pose
 from gaitstream.sim.curve import Array
 from gaitstream.sim.footsteps import Footsteps, Span
-from gaitstream.sim.gait import SIDES, Gait, preset, require_between
+from gaitstream.sim.gait import Gait, preset, require_between
 from gaitstream.sim.plan import MAX_SECONDS, Activity, Segment, Turn, Walk
 from gaitstream.sim.sensors import Imu, Range, inertial_signals, like_uwb, random_rotation, room_poses, wear
 from gaitstream.sim.stepping import Swing, write_bout
@@ -86,7 +87,7 @@ def simulate(
     seed: int = 0,
     *,
     plan: Sequence[Segment] | None = None,
-    affected: str = "right",
+    affected_side: str = "right",
     noise: float = 1.0,
     gyro_bias_dps: float = 0.0,
     mounting: str | Mapping[str, ArrayLike] = "aligned",
@@ -98,14 +99,14 @@ def simulate(
         gait: a preset's name, or a `Gait`.
         seconds: the length; by default that of the plan, or 30 without one.
         plan: what the walker does. A `Walk` at its start, as by default, is already under way.
-        affected: the side of a preset's impairment.
+        affected_side: the side of a preset's impairment.
         noise: IMU noise as a multiple of a consumer sensor's; 0 for none.
         gyro_bias_dps: the size of each gyroscope's bias, which points in a random direction.
         mounting: "aligned" (x forward, y left, z up), "random", or rotation matrices by site, from the
             sensor's axes to the segment's.
         uwb_errors: give the range 3 cm of noise, lost samples and wild values.
     """
-    gait = gait if isinstance(gait, Gait) else preset(gait, affected)
+    gait = gait if isinstance(gait, Gait) else preset(gait, affected_side)
     require_between("rate_hz", rate_hz, 20, 2000)
     require_between("noise", noise, 0, 100)
     require_between("gyro_bias_dps", gyro_bias_dps, 0, 100)
@@ -114,7 +115,7 @@ def simulate(
     plan = plan or [Walk(seconds or 30.0)]
     if treadmill and any(isinstance(segment, Turn) for segment in plan):
         raise ValueError("a walker cannot turn on a treadmill")
-    step_rng, range_rng, mounting_rng, *site_rngs = np.random.default_rng(seed).spawn(3 + len(SITES))
+    step_rng, range_rng, mounting_rng, *site_rngs = np.random.default_rng(seed).spawn(3 + len(IMU_SITES))
     mountings = _mountings(mounting, mounting_rng)
 
     footsteps = Footsteps(gait, plan, seconds or 0.0, step_rng)
@@ -130,7 +131,7 @@ def simulate(
         site: wear(
             t, poses.pop(site), signals.pop(site), mountings[site], noise, np.radians(gyro_bias_dps), rng
         )
-        for site, rng in zip(SITES, site_rngs, strict=True)
+        for site, rng in zip(IMU_SITES, site_rngs, strict=True)
     }
     distance = Range(t, np.linalg.norm(imu["left_foot"].position - imu["right_foot"].position, axis=1))
     return Simulation(
@@ -150,8 +151,8 @@ def simulate(
 
 def _mountings(mounting: str | Mapping[str, ArrayLike], rng: np.random.Generator) -> dict[str, Array]:
     if mounting == "random":
-        return {site: random_rotation(rng) for site in SITES}
-    mountings = {site: np.eye(3) for site in SITES}
+        return {site: random_rotation(rng) for site in IMU_SITES}
+    mountings = {site: np.eye(3) for site in IMU_SITES}
     if mounting == "aligned":
         return mountings
     if isinstance(mounting, str):
@@ -159,8 +160,8 @@ def _mountings(mounting: str | Mapping[str, ArrayLike], rng: np.random.Generator
             f"mounting must be 'aligned', 'random' or rotation matrices by site, not {mounting!r}"
         )
     for site, given in mounting.items():
-        if site not in SITES:
-            raise ValueError(f"there is no site named {site!r}: choose from {', '.join(SITES)}")
+        if site not in IMU_SITES:
+            raise ValueError(f"there is no site named {site!r}: choose from {', '.join(IMU_SITES)}")
         matrix = np.array(given, dtype=float)
         orthonormal = matrix.shape == (3, 3) and np.allclose(matrix @ matrix.T, np.eye(3), atol=1e-6)
         if not orthonormal or np.linalg.det(matrix) < 0:
@@ -187,8 +188,8 @@ def _observe(
 ) -> tuple[dict[str, Pose], dict[str, tuple[Array, Array]], dict[str, Array]]:
     """Each sensor's pose and ideal signals, and each leg's joint angles."""
     count = len(t)
-    poses = {site: Pose(np.empty((count, 3)), np.empty((count, 3, 3))) for site in SITES}
-    signals = {site: (np.empty((count, 3)), np.empty((count, 3))) for site in SITES}
+    poses = {site: Pose(np.empty((count, 3)), np.empty((count, 3, 3))) for site in IMU_SITES}
+    signals = {site: (np.empty((count, 3)), np.empty((count, 3))) for site in IMU_SITES}
     joints = {side: np.empty((3, count)) for side in SIDES}
     for start in range(0, count, _BLOCK):
         block = slice(start, start + _BLOCK)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gaitstream.messages import SIDES
 from gaitstream.sim.body import (
     HEEL_M,
     STANDING_HANDOVER_M,
@@ -17,7 +18,7 @@ from gaitstream.sim.body import (
 )
 from gaitstream.sim.curve import Array, Curve
 from gaitstream.sim.footsteps import SETTLING_S, Step
-from gaitstream.sim.gait import OUTWARD, SIDES
+from gaitstream.sim.gait import OUTWARD
 
 IMPACT_S = 0.025  # the heel pad and the shoe stop the foot in this time
 _LANDING_DOWN_MPS, _LANDING_FORWARD_MPS = 0.35, 0.4  # at the usual stride

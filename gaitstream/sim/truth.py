@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gaitstream.messages import OTHER_SIDE, SIDES
 from gaitstream.sim.body import ANKLE_HEIGHT_M, FOOT_SENSOR, Body
 from gaitstream.sim.curve import Array
-from gaitstream.sim.gait import OTHER, OUTWARD, SIDES
+from gaitstream.sim.gait import OUTWARD
 from gaitstream.sim.stepping import Swing
 
 _SWING_POINTS = 81
@@ -54,10 +55,10 @@ class Stride:
     strike_angle_deg: float  # at `t`
     mid_stance_angle_deg: float
     toe_off_angle_deg: float
-    peak_swing_rate_dps: float
-    peak_shank_rate_dps: float
-    lift_m: float
-    lateral_m: float
+    peak_swing_rate_deg_s: float
+    peak_shank_rate_deg_s: float
+    max_lift_m: float
+    lateral_excursion_m: float
     heading_change_deg: float
 
 
@@ -127,7 +128,7 @@ class Truth:
             moments = {"ho": swing.ho, "tc": swing.tc, "msw": self._peaks[swing][0]}
             moments |= {"ic": swing.step.ic, "ff": swing.ff}
             events += [Event(side, name, float(t)) for name, t in moments.items()]
-            events.append(Event(OTHER[side], "mst", float(swing.tc)))
+            events.append(Event(OTHER_SIDE[side], "mst", float(swing.tc)))
         return sorted(events, key=lambda event: event.t)
 
     def strides(self) -> list[Stride]:
@@ -163,7 +164,7 @@ class Truth:
             step_time_s=step.ic - other.step.ic,
             stance_pct=stance,
             swing_pct=100 - stance,
-            push_off_pct=100 * (swing.tc - swing.ho) / duration,
+            push_off_pct=100 * (swing.tc - swing.ho) / (swing.tc - start),
             single_support_pct=single,
             double_support_pct=stance - single,
             length_m=length,
@@ -172,9 +173,9 @@ class Truth:
             strike_angle_deg=strike,
             mid_stance_angle_deg=mid_stance,
             toe_off_angle_deg=toe_off,
-            peak_swing_rate_dps=foot_rate,
-            peak_shank_rate_dps=shank_rate,
-            lift_m=lift,
-            lateral_m=lateral,
+            peak_swing_rate_deg_s=foot_rate,
+            peak_shank_rate_deg_s=shank_rate,
+            max_lift_m=lift,
+            lateral_excursion_m=lateral,
             heading_change_deg=after - before,
         )

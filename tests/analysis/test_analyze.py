@@ -14,8 +14,8 @@ from harness import ROOT, free_endpoint
 from gaitstream import GaitstreamError
 from gaitstream.analysis.analyze import Job, analyze
 from gaitstream.files.mcap_file.writer import RecordingWriter
-from gaitstream.messages import Stride
-from gaitstream.sim import SITES, Stand, Stop, Turn, Walk, simulate
+from gaitstream.messages import IMU_SITES, Stride
+from gaitstream.sim import Stand, Stop, Turn, Walk, simulate
 
 WALK = simulate("hemiparetic", 15)
 
@@ -88,7 +88,7 @@ def test_it_gives_what_a_replay_publishes(gaitstream, subscribe, tmp_path):
 
 def test_the_table_is_of_the_steady_strides_and_says_why_others_are_not(tmp_path):
     walk = simulate("hemiparetic", plan=[Stand(2), Walk(12), Turn(180), Walk(12), Stop(2)])
-    export_files.plain(walk, tmp_path / "walk", SITES)
+    export_files.plain(walk, tmp_path / "walk", IMU_SITES)
     summary = run(tmp_path / "walk", tmp_path)
     strides, text = rows(tmp_path / "strides.csv"), report(tmp_path)
     means = {

@@ -29,11 +29,6 @@ TOLERANCES = {
     "max_lift_m": 0.01,
     "lateral_excursion_m": 0.01,
 }
-TRUE_NAMES = {
-    "peak_swing_rate_deg_s": "peak_swing_rate_dps",
-    "max_lift_m": "lift_m",
-    "lateral_excursion_m": "lateral_m",
-}
 
 
 @functools.cache
@@ -46,10 +41,7 @@ def walked(gait):
 def test_stride_metrics(gait):
     walk, said = walked(gait)
     pairs = paired_strides(said, walk)
-    found = {
-        name: np.mean([abs(m[name] - getattr(true, TRUE_NAMES.get(name, name))) for m, true in pairs])
-        for name in TOLERANCES
-    }
+    found = {name: np.mean([abs(m[name] - getattr(true, name)) for m, true in pairs]) for name in TOLERANCES}
     assert not {name: error for name, error in found.items() if error > TOLERANCES[name]}
 
 
@@ -60,7 +52,7 @@ def test_push_off_and_the_angle_at_toe_off(gait):
         lift = stride["t_start"] + stride["duration_s"] * stride["stance_pct"] / 100
         foot = walk.feet[stride["side"]]
         assert stride["toe_off_angle_deg"] == pytest.approx(np.interp(lift, foot.t, foot.pitch_deg), abs=1.5)
-        assert stride["push_off_pct"] == pytest.approx(100 * true.push_off_pct / true.stance_pct, abs=8)
+        assert stride["push_off_pct"] == pytest.approx(true.push_off_pct, abs=8)
 
 
 @pytest.mark.parametrize("gait", GAITS)

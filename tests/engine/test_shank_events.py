@@ -134,7 +134,7 @@ def test_strides_have_the_shanks_peak_rate_whichever_sensor_leads(sensors):
     pairs = [pair for pair in paired_strides(run(walk, sensors), walk) if pair[0]["t"] > 5]
     assert {m["source"] for m, _ in pairs} == {sensors[0].removeprefix("right_")}
     for found, true in pairs:
-        assert found["peak_shank_rate_deg_s"] == pytest.approx(true.peak_shank_rate_dps, rel=0.05)
+        assert found["peak_shank_rate_deg_s"] == pytest.approx(true.peak_shank_rate_deg_s, rel=0.05)
 
 
 def test_a_shank_that_has_died_gives_no_peak_rate():

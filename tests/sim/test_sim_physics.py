@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gaitstream.messages import IMU_SITES
 from gaitstream.sim import (
     PRESETS,
-    SITES,
     Pedal,
     ShiftWeight,
     Sit,
@@ -95,7 +95,7 @@ def exponential(vector):
 def test_integrating_the_signals_gives_back_the_pose(rate_hz, tolerance_m):
     walk = simulate(rate_hz=rate_hz, seconds=2, plan=[Stand(0.2), Walk(3)], noise=0, mounting="random")
     dt = 1 / rate_hz
-    for site in SITES:
+    for site in IMU_SITES:
         imu = walk.imu[site]
         rotation, position = imu.rotation[1], imu.position[1]
         velocity = (imu.position[1] - imu.position[0]) / dt
@@ -111,7 +111,7 @@ def test_accelerations_have_no_jumps():
     """A jump stays the same size when the rate doubles; a slope halves."""
     plan = [Stand(0.3), Walk(2), Turn(90), Stumble(), Stop(0.1)]
     coarse, fine = (simulate(plan=plan, rate_hz=rate, noise=0) for rate in (1000, 2000))
-    for site in SITES:
+    for site in IMU_SITES:
         steps = [np.abs(np.diff(walk.imu[site].acc, axis=0)).max() for walk in (coarse, fine)]
         assert steps[1] < 0.65 * steps[0], site
 

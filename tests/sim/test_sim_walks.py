@@ -36,7 +36,7 @@ def test_healthy_walking_has_textbook_figures():
         ("double_support_pct", 19, 25),
         ("strike_angle_deg", 17, 26),
         ("toe_off_angle_deg", -70, -45),
-        ("peak_shank_rate_dps", 300, 450),
+        ("peak_shank_rate_deg_s", 300, 450),
         ("step_length_m", 0.65, 0.72),
     ]:
         assert low < mean(walk, metric) < high, metric
@@ -63,7 +63,7 @@ def test_stride_truth_agrees_with_the_foot_path():
     for stride in walk.strides:
         path = walk.trajectory(stride, 1000)
         assert path.pitch_deg[-1] == pytest.approx(stride.strike_angle_deg)
-        assert path.lift_m.max() == pytest.approx(stride.lift_m, abs=0.001)
+        assert path.lift_m.max() == pytest.approx(stride.max_lift_m, abs=0.001)
         rests = walk.times("ff", stride.side)
         rests = rests[rests > stride.t_start][:2] + 0.02
         if len(rests) == 2 and rests[1] < walk.range.t[-1]:
@@ -74,8 +74,8 @@ def test_stride_truth_agrees_with_the_foot_path():
 
 @pytest.mark.parametrize(("affected", "sound"), [("left", "right"), ("right", "left")])
 def test_hemiparesis_is_on_the_chosen_side(affected, sound):
-    walk = simulate("hemiparetic", affected=affected)
-    for metric in ("step_time_s", "step_length_m", "lateral_m", "swing_pct"):
+    walk = simulate("hemiparetic", affected_side=affected)
+    for metric in ("step_time_s", "step_length_m", "lateral_excursion_m", "swing_pct"):
         assert mean(walk, metric, affected) > 1.15 * mean(walk, metric, sound), metric
     assert mean(walk, "strike_angle_deg", affected) < 3
     path = walk.feet[affected]
