@@ -1,27 +1,21 @@
 """The demo's plumbing: a simulated walker, sent as x-OSC packets to the real service in its own process."""
 
-import itertools
 import logging
 import multiprocessing
 import signal
-import socket
 import threading
-from collections.abc import Iterator
 from multiprocessing.connection import Connection
 
 from gaitstream import settings
 from gaitstream.errors import GaitstreamError
-from gaitstream.files.recording import Row
 from gaitstream.service.config import Config
 from gaitstream.service.live import LiveFeed
 from gaitstream.service.service import Service
-from gaitstream.sim.emulators import xosc
-from gaitstream.sim.plan import Segment, Stand, Walk
-from gaitstream.sim.simulation import Simulation, simulate
+from gaitstream.sim.emulators.walks import endless_walk
+from gaitstream.sim.emulators.xosc import XoscEmulator
 
 _FEET = ("left_foot", "right_foot")
 _RATE_HZ = 100.0
-_PLAN: list[Segment] = [Stand(0.5), Walk(45.0), Stand(3.0)]  # ends as it begins, so that it can repeat
 _PARENT_CHECK_S = 0.2
 
 
@@ -29,24 +23,14 @@ class Demo:
     """Entering it starts the service, and then the walker. `endpoint` may have `*` as its port."""
 
     def __init__(self, gait: str, endpoint: str) -> None:
-        try:
-            self._walk = simulate(
-                gait, rate_hz=_RATE_HZ, treadmill=True, plan=_PLAN, mounting="random", gyro_bias_dps=0.5
-            )
-        except ValueError as error:
-            raise GaitstreamError(f"Cannot simulate that walk: {error}.") from None
+        self._rows = endless_walk(gait, _FEET, _RATE_HZ)
         self.endpoint = endpoint
-        self._ports = _free_udp_ports()
+        self._boards = XoscEmulator(dict.fromkeys(_FEET, _RATE_HZ))
         self._stopping = threading.Event()
 
     def __enter__(self) -> "Demo":
-        sources = [
-            {"kind": "xosc", "site": site, "host": "127.0.0.1", "port": port, "rate_hz": _RATE_HZ}
-            for site, port in self._ports.items()
-        ]
-        config = settings.check(
-            {"publish": {"endpoint": self.endpoint}, "sources": sources}, Config, "the demo"
-        )
+        tables = {"publish": {"endpoint": self.endpoint}, "sources": self._boards.sources()}
+        config = settings.check(tables, Config, "the demo")
         processes = multiprocessing.get_context("spawn")
         self._link, far_end = processes.Pipe()
         self._service = processes.Process(target=_serve, args=(config, far_end), daemon=True)
@@ -57,14 +41,17 @@ class Demo:
         except BaseException:
             self._service.kill()
             raise
-        walker = threading.Thread(target=xosc.play, args=(_repeated(self._walk), self._ports, self._stopping))
-        walker.start()
+        threading.Thread(target=self._walk).start()
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._stopping.set()
         self._link.close()
         self._service.join()
+
+    def _walk(self) -> None:
+        with self._boards:
+            self._boards.play(self._rows, self._stopping)
 
     def check(self) -> None:
         if not self._service.is_alive():
@@ -105,20 +92,3 @@ def _serve(config: Config, parent: Connection) -> None:
         parent.send(error)
     except BrokenPipeError:
         pass
-
-
-def _repeated(walk: Simulation) -> Iterator[Row]:
-    lap_s = len(walk.imu[_FEET[0]].t) / walk.rate_hz
-    for lap in itertools.count():
-        for site, t, acc, gyr in walk.samples(_FEET):
-            yield lap * lap_s + t, site, (*acc, *gyr)
-
-
-def _free_udp_ports() -> dict[str, int]:
-    links = {site: socket.socket(socket.AF_INET, socket.SOCK_DGRAM) for site in _FEET}
-    for link in links.values():
-        link.bind(("127.0.0.1", 0))
-    ports = {site: link.getsockname()[1] for site, link in links.items()}
-    for link in links.values():
-        link.close()
-    return ports

@@ -52,7 +52,8 @@ class Emulator(ABC):
 
     def play(self, rows: Iterable[Row], stopping: threading.Event | None = None) -> None:
         """Send the rows of its own sensors, in real time."""
-        for row in paced(((row[0], row) for row in rows if row[1] in self.rates), stopping):
+        own = ((t, (t, sensor, values)) for t, sensor, values in rows if sensor in self.rates)
+        for row in paced(own, stopping):
             self.send(*row)
 
     def __enter__(self) -> Self:
@@ -71,7 +72,7 @@ class DatagramEmulator(Emulator):
         super().__init__(rates)
         if port is not None and not (port.isdecimal() and 1 <= int(port) <= 65535 - len(rates)):
             raise GaitstreamError(f"--port {port} is not a UDP port; give a number such as 8001.")
-        self.port = int(port) if port else free_udp_port()
+        self.port = int(port) if port else free_udp_ports(1)[0]
         self._link = self.resources.enter_context(socket.socket(type=socket.SOCK_DGRAM))
         self._plugged = False
         self._t_boot: float | None = None
@@ -145,7 +146,10 @@ class SerialEmulator(Emulator):
         return b""
 
 
-def free_udp_port() -> int:
-    with socket.socket(type=socket.SOCK_DGRAM) as probe:
-        probe.bind((LOOPBACK, 0))
-        return int(probe.getsockname()[1])
+def free_udp_ports(count: int) -> list[int]:
+    """All are held until the last is found, so that none comes twice."""
+    with ExitStack() as held:
+        probes = [held.enter_context(socket.socket(type=socket.SOCK_DGRAM)) for _ in range(count)]
+        for probe in probes:
+            probe.bind((LOOPBACK, 0))
+        return [probe.getsockname()[1] for probe in probes]

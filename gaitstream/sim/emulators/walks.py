@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from gaitstream.errors import GaitstreamError
 from gaitstream.files.recording import Row
 from gaitstream.sim.plan import Stand, Walk
 from gaitstream.sim.simulation import Simulation, simulate
 from gaitstream.sources.base import REFERENCES
 
-_BOUT = (Stand(1.0), Walk(60.0), Stand(2.0))  # at rest at both ends, so that it joins up with itself
+_BOUT = (Stand(0.5), Walk(60.0), Stand(2.0))  # at rest at both ends, so that it joins up with itself
 
 
 def rows_of(walk: Simulation, sensors: Sequence[str]) -> Iterator[Row]:
@@ -30,7 +31,12 @@ def rows_of(walk: Simulation, sensors: Sequence[str]) -> Iterator[Row]:
 
 def endless_walk(gait: str, sensors: Sequence[str], rate_hz: float) -> Iterator[Row]:
     """Bouts of a minute on a treadmill, with a short stand between them."""
-    walk = simulate(gait, rate_hz=rate_hz, treadmill=True, plan=_BOUT, mounting="random")
+    try:
+        walk = simulate(
+            gait, rate_hz=rate_hz, treadmill=True, plan=_BOUT, mounting="random", gyro_bias_dps=0.5
+        )
+    except ValueError as error:
+        raise GaitstreamError(f"Cannot simulate that walk: {error}.") from None
     length_s = len(walk.range.t) / rate_hz
     return (
         (bout * length_s + t, sensor, values)

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from gaitstream.files.recording import Row
 from gaitstream.messages import IMU_SITES
-from gaitstream.sim.emulators.base import LOOPBACK, DatagramEmulator, Table, free_udp_port
+from gaitstream.sim.emulators.base import LOOPBACK, DatagramEmulator, Table, free_udp_ports
 from gaitstream.sim.emulators.pacing import paced
 from gaitstream.sources import osc
 from gaitstream.sources.base import REFERENCES, STANDARD_GRAVITY
@@ -39,7 +39,8 @@ class XoscEmulator(DatagramEmulator):
 
     def __init__(self, rates: Mapping[str, float], port: str | None = None) -> None:
         super().__init__(rates, port)
-        self.ports = {name: self.port + n if port else free_udp_port() for n, name in enumerate(rates)}
+        ports = range(self.port, self.port + len(rates)) if port else free_udp_ports(len(rates))
+        self.ports = dict(zip(rates, ports, strict=True))
 
     def sources(self) -> list[Table]:
         return [{**self.board(name), "host": LOOPBACK, "port": port} for name, port in self.ports.items()]
