@@ -12,7 +12,8 @@ SIGNALS = {
     "reference": ("load",),
 }
 
-_SIDE = r"(?:left|right|lt|rt|l|r)"
+SIDE_WORDS = {"left": "left|lt|l", "right": "right|rt|r"}  # as patterns
+_SIDE = f"(?:{'|'.join(SIDE_WORDS.values())})"
 _ACC = r"(?:linear ?)?acc(?:el(?:eration|erometer)?)?|(?<![a-z])a"
 _GYR = r"gyr(?:o(?:scope)?)?|ang(?:ular)? ?(?:vel(?:ocity)?|rate)|rotation ?rate|omega|(?<![a-z])[gw]"
 _IMU = [

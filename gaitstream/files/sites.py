@@ -8,14 +8,13 @@ from pathlib import Path, PureWindowsPath
 from xml.etree import ElementTree
 
 from gaitstream.errors import GaitstreamError
-from gaitstream.files.columns import words
+from gaitstream.files.columns import SIDE_WORDS, words
 from gaitstream.files.text import open_text
 from gaitstream.messages import IMU_SITES, SENSORS
 from gaitstream.settings import suggest
 from gaitstream.sources.base import REFERENCES
 
 _LARGEST_MAP = 1 << 20  # characters
-_SIDES = {"left": "left|lt|l", "right": "right|rt|r"}
 _SEGMENTS = {
     "foot": "foot|calcn|shoe",
     "shank": "shank|tibia|shin|lower ?leg",
@@ -60,7 +59,7 @@ def site_named(text: str, kind: str = "imu") -> str | None:
     if kind == "range":
         return "range"
     found = set()
-    for side, short in _SIDES.items():
+    for side, short in SIDE_WORDS.items():
         if kind != "imu":
             found |= {f"{side}_{kind}"} if _has(text, short) else set()
             continue

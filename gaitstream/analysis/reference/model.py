@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gaitstream.engine.history import History
 from gaitstream.engine.strides import add_support, new_stride
-from gaitstream.files.columns import words
+from gaitstream.files.columns import SIDE_WORDS, words
 from gaitstream.kernels.phase import LONGEST_STRIDE_S
 from gaitstream.messages import OTHER_SIDE, Message
 
@@ -22,7 +22,6 @@ _EVENT_WORDS = {
     "msw": "msw|mid ?swing",
 }
 EVENT_NAMES = tuple(_EVENT_WORDS)
-_SIDE_WORDS = {"left": "left|lt|l", "right": "right|rt|r"}
 
 
 class Event(NamedTuple):
@@ -64,7 +63,7 @@ class Reference:
 def side_named(text: str) -> str | None:
     pattern = "({})( ?(foot|leg|side))?"
     return next(
-        (side for side, own in _SIDE_WORDS.items() if re.fullmatch(pattern.format(own), words(text))), None
+        (side for side, own in SIDE_WORDS.items() if re.fullmatch(pattern.format(own), words(text))), None
     )
 
 
@@ -74,7 +73,7 @@ def event_named(text: str) -> tuple[str | None, str] | None:
     for name, own in _EVENT_WORDS.items():
         if re.fullmatch(own, text):
             return None, name
-        for side, short in _SIDE_WORDS.items():
+        for side, short in SIDE_WORDS.items():
             if re.fullmatch(rf"({short}) ?({own})|({own}) ?({short})", text):
                 return side, name
     return None
