@@ -11,10 +11,11 @@ from gaitstream.analysis.charts import Chart, extent
 from gaitstream.analysis.metrics import METRICS, Metric, number, symmetry_pct
 from gaitstream.analysis.page import Html, clock, join, note, section, side_name, table, tag
 from gaitstream.analysis.playback import Playback
-from gaitstream.analysis.walk import JOINTS, Period, Walk
+from gaitstream.analysis.walk import Period, Walk
 from gaitstream.engine.summary import STEADY_WITHIN, STRAIGHT_DEG
 from gaitstream.files.recording import Floats
 from gaitstream.messages import OTHER_SIDE, SIDES
+from gaitstream.stride_metrics import JOINT_CURVES
 
 _TRENDS = ("speed_mps", "length_m", "duration_s", "stance_pct", "step_time_s", "strike_angle_deg")
 _MOST_TREND_DOTS = 300  # beyond it, a line through the means of equal spans of time
@@ -62,9 +63,11 @@ def write(path: Path, name: str, playback: Playback, walk: Walk) -> None:
             _periods(walk, periods, affected) if walk.marks and periods else Html(),
             _trends(walk, start, end, periods if walk.marks else []),
             _curves(
-                "The foot over the gait cycle", walk, [each for each in walk.curves if each not in JOINTS]
+                "The foot over the gait cycle",
+                walk,
+                [each for each in walk.curves if each not in JOINT_CURVES],
             ),
-            _curves("Joint angles over the gait cycle", walk, list(JOINTS), _joint_zero(walk)),
+            _curves("Joint angles over the gait cycle", walk, list(JOINT_CURVES), _joint_zero(walk)),
         ]
     page.write(path, f"Gait report: {name}", _subtitle(playback, walk), *parts, _quality(playback, walk))
 

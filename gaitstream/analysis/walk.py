@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,12 +16,18 @@ from gaitstream.files.recording import Floats
 from gaitstream.kernels.phase import LONGEST_STRIDE_S
 from gaitstream.kernels.screening import LONGEST_BRIDGE_S
 from gaitstream.messages import SIDES, Message
+from gaitstream.stride_metrics import CURVE_POINTS, JOINT_CURVES
 
-JOINTS = ("hip_deg", "knee_deg", "ankle_deg")
 _COLUMNS = ("t_start", "t", "steady", *METRICS)
-_CURVE_POINTS = 100
 _MOST_ANGLES = 50_000  # samples: several strides at the highest rate
 _TIME = itemgetter(0)
+_joint_degrees = itemgetter(*JOINT_CURVES)
+
+
+class _Angles(NamedTuple):
+    t: float
+    degrees: tuple[float | None, ...]
+    zero: str
 
 
 class Curve:
@@ -65,7 +72,7 @@ class Walk:
         self.joint_zeros: set[str] = set()
         self._zero = zero
         self._rows: dict[str, array[float]] = defaultdict(lambda: array("d"))
-        self._angles: dict[str, list[tuple[float, ...]]] = defaultdict(list)
+        self._angles: dict[str, list[_Angles]] = defaultdict(list)
         self._latest_is_steady: dict[str, bool] = {}
         self._summaries: list[Message] = [{}]  # the last of each engine
 
@@ -98,9 +105,7 @@ class Walk:
 
     def _take_angles(self, message: Message) -> None:
         recent = self._angles[message["side"]]
-        recent.append(
-            (message["t"], message["hip_deg"], message["knee_deg"], message["ankle_deg"], message["zero"])
-        )
+        recent.append(_Angles(message["t"], _joint_degrees(message), message["zero"]))
         if len(recent) > _MOST_ANGLES:
             del recent[: bisect_left(recent, message["t"] - 2 * LONGEST_STRIDE_S, key=_TIME)]
 
@@ -117,14 +122,14 @@ class Walk:
         if steady and recent:
             self._add_joint_curves(stride, recent)
 
-    def _add_joint_curves(self, stride: Message, recent: list[tuple[float, ...]]) -> None:
-        t, *joints = np.array([row[:4] for row in recent], float).T
+    def _add_joint_curves(self, stride: Message, recent: list[_Angles]) -> None:
+        t, *joints = np.array([(each.t, *each.degrees) for each in recent], float).T
         inside = t[(t > stride["t_start"]) & (t < stride["t"])]
         if np.diff(inside, prepend=stride["t_start"], append=stride["t"]).max() > LONGEST_BRIDGE_S:
             return
-        self.joint_zeros.add(str(recent[0][4]))
-        points = np.linspace(stride["t_start"], stride["t"], _CURVE_POINTS)
-        for name, values in zip(JOINTS, joints, strict=True):
+        self.joint_zeros.add(recent[0].zero)
+        points = np.linspace(stride["t_start"], stride["t"], CURVE_POINTS)
+        for name, values in zip(JOINT_CURVES, joints, strict=True):
             self.curves[name][stride["side"]].add(np.interp(points, t, values))
 
     def column(self, side: str, name: str) -> Floats:

@@ -51,11 +51,8 @@ def feedback(
             if console.is_terminal:
                 status = subscriber.latest("status")
                 view = bars.view(status["t"] if status else None)
-                title = (
-                    f"Foot {view['label']}" if metric == "strike_angle_deg" else view["label"].capitalize()
-                )
                 thickness = max((console.height - 2) // len(sides) - 4, 1)
-                lines = [title if status else f"[reverse red] No service at {endpoint} [/]"]
+                lines = [view["label"] if status else f"[reverse red] No service at {endpoint} [/]"]
                 for each in sides:
                     lines += ["", _caption(view, each), *_bar(view[each], console.width, thickness)]
                 screen.update("\n".join(lines), refresh=True)

@@ -4,17 +4,13 @@ import math
 from statistics import fmean
 
 from gaitstream.errors import GaitstreamError
-from gaitstream.messages import SIDES, Message, Stride
+from gaitstream.messages import SIDES, Message
 from gaitstream.settings import suggest
+from gaitstream.stride_metrics import STRIDE_METRICS
 
 BASELINE_STRIDES = 10
 DEFAULT_METRIC = "strike_angle_deg"
-_UNITS = {"_deg_s": "°/s", "_deg": "°", "_pct": "%", "_mps": "m/s", "_spm": "steps/min", "_m": "m", "_s": "s"}
-METRICS = {
-    name: {"label": name.removesuffix(suffix).replace("_", " "), "unit": _UNITS[suffix]}
-    for name in Stride.__annotations__
-    if (suffix := next((each for each in _UNITS if name.endswith(each)), None))
-}
+METRICS = {name: metric._asdict() for name, metric in STRIDE_METRICS.items()}
 
 # Default bands begin beyond the usual stride-to-stride scatter.
 _ANGLE_BAND_DEG = (2.0, 10.0)

@@ -69,7 +69,7 @@ def test_a_walk_from_start_to_finish(page, start_service, gaitstream):
     expect(page.locator("#cadence")).to_have_text(re.compile(r"1[01]\d"))
     expect(page.locator("#sensors")).to_contain_text("right footok")
     expect(page.locator("#latency")).to_contain_text("contact to publish")
-    expect(page.locator("#symmetry")).to_contain_text("stance, %")
+    expect(page.locator("#symmetry")).to_contain_text("Stance, %")
     expect(page.locator("#curves")).to_contain_text("Foot pitch")
     for canvas in ("#timeline", "#trend", "#curves canvas"):
         wait_for_colour(page, canvas, "right")

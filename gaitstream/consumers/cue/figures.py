@@ -4,8 +4,10 @@ import math
 from collections import defaultdict
 
 from gaitstream.messages import SIDES, Message
+from gaitstream.stride_metrics import symmetry_index_pct
 
-_METRICS = ("duration_s", "step_time_s", "stance_pct", "length_m")
+_COMPARED = ("step_time_s", "stance_pct", "length_m")  # between the legs
+_METRICS = ("duration_s", *_COMPARED)
 
 
 class Tally:
@@ -54,7 +56,7 @@ class Period:
 
     def asymmetry_pct(self, name: str = "step_time_s") -> float | None:
         left, right = (self._tallies[side, name].mean for side in SIDES)
-        return 200 * (left - right) / (left + right) if left and right else None
+        return symmetry_index_pct(left, right)
 
     def cv_pct(self, name: str) -> float | None:
         """The mean of the legs' own, so that asymmetry does not pass for variability."""
@@ -66,7 +68,7 @@ class Period:
         return {
             "strides": self.strides,
             "cadence_spm": self.cadence_spm,
-            "asymmetry_pct": {name: self.asymmetry_pct(name) for name in _METRICS[1:]},
+            "asymmetry_pct": {name: self.asymmetry_pct(name) for name in _COMPARED},
             "cv_pct": {name: self.cv_pct(name) for name in _METRICS},
         }
 

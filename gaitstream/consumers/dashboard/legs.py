@@ -6,13 +6,12 @@ import numpy as np
 
 from gaitstream.consumers.feedback import METRICS
 from gaitstream.messages import Message
+from gaitstream.stride_metrics import CURVE_POINTS, JOINT_CURVES
 
 TIMELINE_S = 10.0
 TREND_STRIDES = 60
 CURVE_STRIDES = 20
 FOOT_CURVES = ("pitch_deg", "roll_deg", "yaw_deg", "lift_m", "lateral_m")
-JOINT_CURVES = ("hip_deg", "knee_deg", "ankle_deg")
-_POINTS = 100
 _LONGEST_GAP_S = 0.3
 _ANGLE_SAMPLES = 10_000  # two of the slowest strides at the fastest rate
 _STATE_AFTER = {"ic": "stance", "tc": "swing"}
@@ -84,7 +83,7 @@ class Leg:
         if not self._angles:
             return
         t, *joints = np.array(self._angles, dtype=float).T  # None becomes NaN
-        points = np.linspace(stride["t_start"], stride["t"], _POINTS)
+        points = np.linspace(stride["t_start"], stride["t"], CURVE_POINTS)
         for name, angles in zip(JOINT_CURVES, joints, strict=True):
             curve = np.interp(points, t, angles, left=np.nan, right=np.nan)
             if np.isfinite(curve).all():
