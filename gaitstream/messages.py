@@ -13,6 +13,14 @@ SIDES = ("left", "right")
 OTHER_SIDE = {"left": "right", "right": "left"}
 IMU_SITES = ("left_foot", "right_foot", "left_shank", "right_shank", "left_thigh", "right_thigh", "pelvis")
 SENSORS = (*IMU_SITES, "left_angles", "right_angles", "range")
+EVENT_WORDS = {
+    "ic": "initial contact",
+    "ff": "foot flat",
+    "mst": "mid-stance",
+    "ho": "heel off",
+    "tc": "terminal contact",
+    "msw": "mid-swing",
+}
 
 Side = Annotated[str, "`left` or `right`; `unknown` where a rangefinder is the sole sensor"]
 Source = Annotated[str | None, "what it rests on: `foot`, `shank`, `angles`, `range` or `inferred`"]

@@ -11,20 +11,13 @@ from gaitstream.analysis.charts import Chart, extent
 from gaitstream.analysis.metrics import METRICS, Metric, Spread, number
 from gaitstream.analysis.output import csv_file, write_csv
 from gaitstream.analysis.page import Html, clock, note, section
+from gaitstream.analysis.reference.model import EVENT_NAMES
 from gaitstream.analysis.validate import Validation
 from gaitstream.files.recording import Floats
-from gaitstream.messages import SIDES
+from gaitstream.messages import EVENT_WORDS, SIDES
 
 Table = tuple[list[str], list[list[str]]]
 
-_EVENTS = {
-    "ic": "Initial contact",
-    "tc": "Terminal contact",
-    "ho": "Heel off",
-    "ff": "Foot flat",
-    "mst": "Mid-stance",
-    "msw": "Mid-swing",
-}
 _EVENT_COLUMNS = {
     "references": ("Reference", 0),
     "missed": ("Missed", 0),
@@ -108,7 +101,8 @@ def _events(validation: Validation) -> list[Html]:
         "and leaves out the link and the computer. MAE is the mean absolute error."
     )
     figures = []
-    for name, label in _EVENTS.items():
+    for name in EVENT_NAMES:
+        label = EVENT_WORDS[name].capitalize()
         if hits := [row for row in validation.events if row["name"] == name and row["result"] == "found"]:
             errors = _by_side(hits, lambda row: row["error_ms"])
             when = _by_side(hits, lambda row: (row["t"] + row["t_reference"]) / 2)

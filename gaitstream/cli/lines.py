@@ -1,15 +1,7 @@
 """Messages as lines for people to read."""
 
-from gaitstream.messages import Message
+from gaitstream.messages import EVENT_WORDS, Message
 
-EVENT_WORDS = {
-    "ic": "initial contact",
-    "ff": "foot flat",
-    "mst": "mid-stance",
-    "ho": "heel off",
-    "tc": "terminal contact",
-    "msw": "mid-swing",
-}
 _ENVELOPE = ("kind", "t", "side", "run_id", "seq", "t_sent")
 
 

@@ -10,8 +10,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from gaitstream.cli.lines import EVENT_WORDS, figure
-from gaitstream.messages import SIDES, Message
+from gaitstream.cli.lines import figure
+from gaitstream.messages import EVENT_WORDS, SIDES, Message
 
 _COLOURS = {"left": "cyan", "right": "magenta"}
 _EVENTS_SHOWN = 6

@@ -13,7 +13,7 @@ from gaitstream.messages import OTHER_SIDE, Message
 
 Span = tuple[float, float]
 
-_EVENT_WORDS = {
+_EVENT_PATTERNS = {
     "ic": "ic|hs|fs|(initial|foot|heel) ?contact|(heel|foot) ?strike|foot ?on|touch ?down|on",
     "tc": "tc|to|fo|fc|(terminal|final) ?contact|(toe|foot|lift) ?off|off",
     "ho": "ho|heel ?(off|rise)",
@@ -21,7 +21,7 @@ _EVENT_WORDS = {
     "mst": "mst|mid ?stance",
     "msw": "msw|mid ?swing",
 }
-EVENT_NAMES = tuple(_EVENT_WORDS)
+EVENT_NAMES = tuple(_EVENT_PATTERNS)  # in the order of a report: the contacts first
 
 
 class Event(NamedTuple):
@@ -70,7 +70,7 @@ def side_named(text: str) -> str | None:
 def event_named(text: str) -> tuple[str | None, str] | None:
     """The side, if it has one, and our name for a label like `Foot Strike`, `LHS` or `toe_off_r`."""
     text = words(text)
-    for name, own in _EVENT_WORDS.items():
+    for name, own in _EVENT_PATTERNS.items():
         if re.fullmatch(own, text):
             return None, name
         for side, short in SIDE_WORDS.items():
