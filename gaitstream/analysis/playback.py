@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from gaitstream.engine import Engine
-from gaitstream.engine.health import SILENT_AFTER_PERIODS, SILENT_AFTER_S
+from gaitstream.engine.health import Health
 from gaitstream.errors import GaitstreamError
 from gaitstream.files.recording import Call, Recording
 from gaitstream.messages import IMU_SITES, Message
@@ -19,14 +19,12 @@ class Coverage:
     """How much of the recording one sensor saw."""
 
     rate_hz: float
+    patience_s: float  # a longer silence is a gap, as the engine judges it
     first: float
     last: float
     samples: int = 0
     gaps: int = 0
     longest_gap_s: float = 0.0
-
-    def __post_init__(self) -> None:
-        self.patience_s = max(SILENT_AFTER_S, SILENT_AFTER_PERIODS / self.rate_hz)
 
     @property
     def missing_pct(self) -> float:
@@ -60,7 +58,9 @@ class Playback:
                 t, sensor, values = step
                 if sensor not in rates:
                     continue
-                seen = coverage.get(sensor) or coverage.setdefault(sensor, Coverage(rates[sensor], t, t))
+                if sensor not in coverage:
+                    coverage[sensor] = Coverage(rates[sensor], Health(sensor, rates[sensor]).patience_s, t, t)
+                seen = coverage[sensor]
                 if t - seen.last > seen.patience_s:
                     seen.gaps += 1
                     seen.longest_gap_s = max(seen.longest_gap_s, t - seen.last)
