@@ -5,7 +5,7 @@ import msgpack
 from gaitstream.messages import Message
 
 DEFAULT_ENDPOINT = "tcp://127.0.0.1:5556"
-KINDS = ("event", "phase", "stride", "angles", "trajectory", "summary", "status")
+KINDS = ("event", "phase", "stride", "angles", "trajectory", "summary", "status", "mark", "cue", "order")
 PER_SAMPLE_KINDS = frozenset({"phase", "angles"})
 TIME_FIELDS = ("t", "t_start", "next_ic", "next_tc")
 
