@@ -10,6 +10,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from gaitstream.messages import IMU_SITES
+from gaitstream.ports import Baud
 from gaitstream.settings import one_of
 from gaitstream.sources import bridge_protocol as protocol
 from gaitstream.sources.base import Channel, Sample, Source
@@ -26,7 +27,7 @@ _Sensor = Annotated[str, AfterValidator(lambda name: one_of(name, SENSORS, "sens
 
 
 class BridgeConfig(SerialConfig):
-    baud: int = Field(protocol.BAUD, ge=1200, le=12_000_000, strict=True)
+    baud: Baud = protocol.BAUD
     rate_hz: int = _DEFAULT_RATE_HZ
     sensors: dict[_Sensor, Annotated[int, Field(strict=True)]]  # empty where the nodes only vibrate
 

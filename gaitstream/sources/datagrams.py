@@ -12,6 +12,7 @@ from ipaddress import IPv4Address
 from pydantic import Field
 
 from gaitstream.errors import GaitstreamError
+from gaitstream.ports import UdpPort
 from gaitstream.sources.base import Sample, Source, SourceConfig
 from gaitstream.sources.decoder import Decoder
 from gaitstream.sources.kernel_stamps import ROOM_BYTES, KernelStamps, ask_for_stamps
@@ -26,7 +27,7 @@ Decode = Callable[[bytes, str, float], list[Sample]]
 class DatagramConfig(SourceConfig):
     """The keys that every UDP source has."""
 
-    port: int = Field(ge=1, le=65535, strict=True)
+    port: UdpPort
     host: str = "0.0.0.0"  # the interface to listen on; the devices are elsewhere on the network
     senders: list[IPv4Address] | None = Field(None, min_length=1)  # what others send is counted and skipped
 

@@ -7,6 +7,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
+from gaitstream.ports import UdpPort
 from gaitstream.settings import one_of
 from gaitstream.sources.base import Channel, Sample, Source
 from gaitstream.sources.datagrams import DatagramConfig, DatagramDecoder
@@ -104,7 +105,7 @@ class MvnConfig(DatagramConfig):
     sensors: list[Annotated[str, AfterValidator(lambda name: one_of(name, SENSORS, "sensor"))]] = Field(
         min_length=1
     )
-    port: int = Field(9763, ge=1, le=65535, strict=True)
+    port: UdpPort = 9763
     rate_hz: float = Field(60.0, gt=0)
     character: int = Field(0, ge=0, le=255)
 

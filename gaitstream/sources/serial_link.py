@@ -11,6 +11,7 @@ import serial
 from pydantic import Field
 
 from gaitstream.errors import GaitstreamError
+from gaitstream.ports import Baud
 from gaitstream.sources.base import Sample, SourceConfig
 from gaitstream.sources.threaded import ThreadedSource
 
@@ -30,7 +31,7 @@ class SerialConfig(SourceConfig):
     """The keys that every serial source has. A kind gives `baud` its own default."""
 
     port: str = Field(min_length=1)
-    baud: int = Field(115_200, ge=1200, le=12_000_000, strict=True)
+    baud: Baud = 115_200
 
 
 class Stopped(Exception):

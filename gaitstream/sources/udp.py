@@ -7,6 +7,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
 from gaitstream.messages import IMU_SITES
+from gaitstream.ports import UdpPort
 from gaitstream.settings import one_of
 from gaitstream.sources.base import REFERENCES, Channel, Sample, Source
 from gaitstream.sources.datagrams import DatagramConfig, DatagramDecoder
@@ -61,7 +62,7 @@ class UdpDecoder(DatagramDecoder):
 class UdpConfig(DatagramConfig):
     sensors: list[Annotated[str, AfterValidator(lambda name: one_of(name, FIELDS, "sensor"))]]
     host: str = "127.0.0.1"  # the sender is usually a program on this computer
-    port: int = Field(8010, ge=1, le=65535, strict=True)
+    port: UdpPort = 8010
     rate_hz: PositiveFloat = 100.0
     rates_hz: dict[str, PositiveFloat] = Field(default_factory=dict)  # of the sensors that differ
     shared_clock: bool = True

@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from gaitstream.ports import UdpPort
 from gaitstream.sources import osc
 from gaitstream.sources.base import STANDARD_GRAVITY, Channel, ImuSite, Sample, each_once
 from gaitstream.sources.datagrams import DatagramConfig, DatagramDecoder
@@ -58,7 +59,7 @@ class XioConfig(DatagramConfig):
 
     site: ImuSite | None = None
     sensors: Annotated[dict[ImuSite, BoardAddress], AfterValidator(each_once)] = Field(default_factory=dict)
-    port: int = Field(8000, ge=1, le=65535, strict=True)
+    port: UdpPort = 8000
     rate_hz: float = Field(100.0, gt=0)
     time_tags: bool = True
 

@@ -66,11 +66,11 @@ def test_a_missing_serial_port_is_named(opened, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pty")
-def test_a_baud_rate_that_the_system_cannot_take_is_a_sentence(opened, cleanup):
+def test_a_baud_rate_that_no_port_takes_is_a_sentence(opened, cleanup):
     ends = os.openpty()
     for end in ends:
         cleanup.callback(os.close, end)
-    with pytest.raises(GaitstreamError, match="baud rate"):
+    with pytest.raises(GaitstreamError, match=r"baud.*12000000"):
         opened("left", kind="serial", port=os.ttyname(ends[1]), baud=2**32)
 
 

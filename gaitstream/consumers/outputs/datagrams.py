@@ -7,11 +7,12 @@ from pydantic import Field
 
 from gaitstream.consumers.outputs.base import Host, OutputConfig
 from gaitstream.errors import GaitstreamError
+from gaitstream.ports import UdpPort
 
 
 class DatagramOutputConfig(OutputConfig):
     host: str = Field(min_length=1)
-    port: int = Field(ge=1, le=65535, strict=True)
+    port: UdpPort
 
     def sender(self, host: Host) -> Callable[[bytes], object]:
         try:

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 
-from pydantic import Field
-
 from gaitstream.consumers.outputs.base import Host, Output, OutputConfig
 from gaitstream.consumers.outputs.datagrams import DatagramOutputConfig
+from gaitstream.ports import Baud
 
 _LEVEL_LINE_BITS = 10 * len("level right 0.000\n")
 _LONGEST_WRITE_S = 0.05
@@ -30,7 +29,7 @@ class UdpConfig(DatagramOutputConfig):
 
 class SerialConfig(OutputConfig):
     port: str
-    baud: int = Field(115200, ge=300, strict=True)
+    baud: Baud = 115200
 
     def open(self, side: str, host: Host) -> Output:
         import serial

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from gaitstream.consumers.outputs.base import Host, Output
 from gaitstream.consumers.outputs.datagrams import DatagramOutputConfig
+from gaitstream.ports import UdpPort
 from gaitstream.sources import osc
 
 WATCHDOG_S = 0.1
@@ -15,7 +16,7 @@ Pin = Annotated[int, Field(ge=1, le=16, strict=True)]
 
 
 class XoscConfig(DatagramOutputConfig):
-    port: int = Field(9000, ge=1, le=65535, strict=True)
+    port: UdpPort = 9000
     pulse_pin: Pin
     pwm_pin: Pin | None = None
     full_duty: Literal[1, 100] = 1  # which the firmware takes is unconfirmed; 1 errs on the weak side

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from serial.tools.list_ports import comports
 
 from gaitstream.errors import GaitstreamError
+from gaitstream.ports import Baud
 from gaitstream.sources.base import Channel, ImuSite, Sample, Source, each_once
 from gaitstream.sources.discovery import AWINDA_MASTERS, XSENS_VENDOR
 from gaitstream.sources.serial_link import SerialConfig, SerialSource
@@ -30,7 +31,7 @@ def _device_id(text: str) -> str:
 
 class AwindaConfig(SerialConfig):
     port: str = Field(_AUTO, min_length=1)
-    baud: int = Field(_BAUDS[0], ge=1200, le=12_000_000, strict=True)
+    baud: Baud = _BAUDS[0]
     sensors: Annotated[dict[ImuSite, Annotated[str, AfterValidator(_device_id)]], AfterValidator(each_once)]
     rate_hz: int = Field(100, ge=40, le=2000)
     radio_channel: int = Field(11, ge=11, le=25)
