@@ -160,7 +160,7 @@ def walk_to_cues(compliance, strides):
 
 
 def test_adaptive_cues_draw_a_walker_who_follows_them_toward_even():
-    run, asymmetry_pct = walk_to_cues(compliance=0.85, strides=32)
+    run, asymmetry_pct = walk_to_cues(compliance=0.85, strides=44)
     report = run.session.report()
     first_steps = np.diff(run.times()[1:4])
     assert asymmetry_pct[:6].mean() > 15
@@ -171,9 +171,10 @@ def test_adaptive_cues_draw_a_walker_who_follows_them_toward_even():
 
 
 def test_adaptive_cues_wait_for_a_walker_who_does_not_follow():
-    _, stream = walk_and_stream(plan=(Walk(80.0),))
+    walk, stream = walk_and_stream(plan=(Walk(80.0),))
     run = CueRun(mode="adaptive").play(stream)
     steps = np.diff(run.times()[-3:])
-    own_pct = abs(run.session.report()["before"]["asymmetry_pct"]["step_time_s"])
+    left, right = (np.mean([s.step_time_s for s in walk.strides if s.side == side]) for side in SIDES)
+    own_pct = 200 * (right - left) / (right + left)
     assert own_pct > 12
     assert 200 * np.ptp(steps) / steps.sum() > own_pct - 9
