@@ -70,7 +70,6 @@ class Reset(Command):
     """Forget the walk so far, as for a new walker. Assistance and cueing stop."""
 
     def run(self, service: "Service") -> None:
-        _order(service, "reset")
         service.reset()
 
 
@@ -107,7 +106,7 @@ class Arm(Command):
     name: Text = "orthosis"
 
     def run(self, service: "Service") -> None:
-        _order(service, "arm", self.name)
+        service.order("arm", self.name)
 
 
 class Stop(Command):
@@ -116,7 +115,7 @@ class Stop(Command):
     name: Text | None = None
 
     def run(self, service: "Service") -> None:
-        _order(service, "stop", self.name)
+        service.order("stop", self.name)
 
 
 class Tune(Command):
@@ -132,7 +131,7 @@ class Tune(Command):
         changes = self.model_dump(exclude={"name"}, exclude_none=True)
         if not changes:
             raise GaitstreamError("Say what to change: tempo_spm, intensity, pulse_s or phase.")
-        _order(service, "tune", self.name, changes)
+        service.order("tune", self.name, changes)
 
 
 class Cue(Command):
@@ -164,12 +163,6 @@ class Pulse(Command):
             raise GaitstreamError(
                 f"No bridge hears node {self.node}; switch it on, and give the service a bridge source."
             )
-
-
-def _order(service: "Service", action: str, to: str | None = None, changes: Message | None = None) -> None:
-    service.publish(
-        {"kind": "order", "t": service.feed.now(), "action": action, "to": to, "changes": changes or {}}
-    )
 
 
 COMMANDS: dict[str, type[Command]] = {

@@ -144,7 +144,8 @@ class Service:
         self._publish_from_engine(self.engine.advance(t))
 
     def reset(self) -> None:
-        """Forget the walk so far, as for a new walker."""
+        """Forget the walk so far, as for a new walker, and tell the consumers to."""
+        self.order("reset")
         self._note_call("reset", self.feed.now())
         self.engine = self._new_engine()
         self._board = StatusBoard(list(self.feed.rates))
@@ -160,6 +161,12 @@ class Service:
         topic, payload = self.publisher.send(message)
         for tap in self.taps:
             tap.message(topic, message, payload)
+
+    def order(self, action: str, to: str | None = None, changes: Message | None = None) -> None:
+        """Pass a request on to the consumer of that name, or to all."""
+        self.publish(
+            {"kind": "order", "t": self.feed.now(), "action": action, "to": to, "changes": changes or {}}
+        )
 
     def status(self) -> Message:
         status = self._board.compose(self.feed.now(), self._state, self.feed.describe())

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from harness import free_endpoint
+from harness import ROOT, free_endpoint
 
 from gaitstream import Engine, files
 from gaitstream.service.config import ServiceConfig
@@ -64,6 +64,20 @@ class Log(Tap):
         self.closed = True
 
 
+def replayed(recording):
+    config = ServiceConfig.model_validate({"publish": {"endpoint": free_endpoint()}})
+    log = Log()
+    with Service(config, ReplayFeed(recording, math.inf)) as service:
+        service.taps.append(log)
+        service.run()
+    return log
+
+
+def test_a_recorded_reset_reaches_the_consumers_again():
+    log = replayed(files.read(ROOT / "tests" / "files" / "recordings" / "format_1.mcap"))
+    assert [(m["action"], m["to"]) for m in of_kind(log.messages, "order")] == [("reset", None)]
+
+
 def test_what_a_tap_sees_is_enough_to_repeat_the_run(tmp_path):
     walk = simulate("healthy", 8)
     streams = {}
@@ -71,11 +85,7 @@ def test_what_a_tap_sees_is_enough_to_repeat_the_run(tmp_path):
         imu = walk.imu[site]
         kept = (imu.t < 4) | (imu.t > 5) | (site == "left_foot")
         streams[site] = files.Stream.of(imu.t[kept], np.hstack([imu.acc, imu.gyr])[kept], 100.0)
-    config = ServiceConfig.model_validate({"publish": {"endpoint": free_endpoint()}})
-    log = Log()
-    with Service(config, ReplayFeed(files.Recording(tmp_path, streams), math.inf)) as service:
-        service.taps.append(log)
-        service.run()
+    log = replayed(files.Recording(tmp_path, streams))
 
     engine = Engine(FEET, 100.0)
     again = [m for name, arguments in log.calls for m in getattr(engine, name)(*arguments)]
