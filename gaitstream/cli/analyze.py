@@ -4,7 +4,18 @@ from typing import Annotated, Any
 
 import typer
 
-from gaitstream.cli.options import AccUnit, AngleUnit, GyrUnit, KneeFlexion, Rate, Sites, TimeUnit
+from gaitstream.cli.options import (
+    AccUnit,
+    AffectedSide,
+    AngleUnit,
+    GyrUnit,
+    KneeFlexion,
+    Rate,
+    Sites,
+    TimeUnit,
+    check_side,
+    reading_arguments,
+)
 from gaitstream.cli.progress import progress_bar
 from gaitstream.errors import GaitstreamError
 
@@ -14,9 +25,7 @@ def analyze(
         list[Path], typer.Argument(metavar="PATH...", help="Recordings, exports, or exports' folders.")
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the tables and the report go.")],
-    affected_side: Annotated[
-        str | None, typer.Option(metavar="left|right", help="The side that signs the symmetry indices.")
-    ] = None,
+    affected_side: AffectedSide = None,
     site: Sites = None,
     rate: Rate = None,
     time_unit: TimeUnit = None,
@@ -28,19 +37,9 @@ def analyze(
     """Write events.csv, strides.csv and report.html for a recording, or for each of several."""
     from gaitstream.analysis import batch
     from gaitstream.analysis.analyze import Job, analyze
-    from gaitstream.files.sites import parse_site_options
 
-    if affected_side not in (None, "left", "right"):
-        raise GaitstreamError(f"--affected-side is left or right, not {affected_side!r}.")
-    reading = {
-        "sites": parse_site_options(site or []),
-        "rate_hz": rate,
-        "time_unit": time_unit,
-        "acc_unit": acc_unit,
-        "gyr_unit": gyr_unit,
-        "angle_unit": angle_unit,
-        "knee_flexion": knee_flexion,
-    }
+    check_side("--affected-side", affected_side)
+    reading = reading_arguments(site, rate, time_unit, acc_unit, gyr_unit, angle_unit, knee_flexion)
     several = len(paths) > 1
     jobs = [
         Job(path, name, out / name if several else out, reading, affected_side)

@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gaitstream.cli.options import Rate, Seconds, Sites
+from gaitstream.cli.options import (
+    AccUnit,
+    AngleUnit,
+    GyrUnit,
+    KneeFlexion,
+    Seconds,
+    Sites,
+    TimeUnit,
+    reading_arguments,
+)
 from gaitstream.cli.signals import on_stop_signal
 from gaitstream.errors import GaitstreamError
 
@@ -30,8 +39,15 @@ def emulate(
         str | None,
         typer.Option("--port", metavar="PORT", help="The UDP port, or a path for the serial port."),
     ] = None,
-    rate: Rate = None,
+    rate: Annotated[
+        float | None, typer.Option(metavar="HZ", help="The simulator's rate, or that of files that lack it.")
+    ] = None,
     site: Sites = None,
+    time_unit: TimeUnit = None,
+    acc_unit: AccUnit = None,
+    gyr_unit: GyrUnit = None,
+    angle_unit: AngleUnit = None,
+    knee_flexion: KneeFlexion = None,
     seconds: Seconds = None,
 ) -> None:
     """Play the simulator or a recording as a device, on a pty or on loopback.
@@ -39,6 +55,7 @@ def emulate(
     Prints the configuration that receives it: `gaitstream emulate awinda > emulated.toml`.
     """
     from gaitstream.sim.emulators.kinds import emulator_class
+    from gaitstream.sim.emulators.walks import endless_walk
 
     device = emulator_class(kind)
     sensors = list(dict.fromkeys(sensor or []))
@@ -47,10 +64,12 @@ def emulate(
             f"{kind} cannot play {unplayable[0]!r}; use one of {', '.join(device.sensors)}."
         )
     if recording:
-        rates, rows = _recorded(recording, site or [], rate, sensors, device.sensors)
+        reading = reading_arguments(site, rate, time_unit, acc_unit, gyr_unit, angle_unit, knee_flexion)
+        rates, rows = _recorded(recording, reading, sensors, device.sensors)
     else:
         rate_hz = device.usual_rate_hz if rate is None else rate
-        rates, rows = _simulated(gait, sensors or device.usual_sensors, rate_hz)
+        rates = dict.fromkeys(sensors or device.usual_sensors, rate_hz)
+        rows = endless_walk(gait, list(rates), rate_hz)
     if seconds is not None:
         rows = _first_seconds(rows, seconds)
 
@@ -63,22 +82,12 @@ def emulate(
         emulator.play(rows, stopping)
 
 
-def _simulated(gait: str, sensors: Sequence[str], rate_hz: float) -> tuple[dict[str, float], "Iterator[Row]"]:
-    from gaitstream.sim.emulators.walks import endless_walk
-
-    try:
-        return dict.fromkeys(sensors, rate_hz), endless_walk(gait, sensors, rate_hz)
-    except ValueError as error:
-        raise GaitstreamError(f"Cannot simulate that walk: {error}.") from None
-
-
 def _recorded(
-    path: Path, sites: list[str], rate_hz: float | None, wanted: list[str], playable: Sequence[str]
+    path: Path, reading: dict[str, Any], wanted: list[str], playable: Sequence[str]
 ) -> tuple[dict[str, float], "Iterator[Row]"]:
     from gaitstream import files
-    from gaitstream.files.sites import parse_site_options
 
-    recording = files.read(path, parse_site_options(sites), rate_hz)
+    recording = files.read(path, **reading)
     for note in recording.notes:
         print(note, file=sys.stderr)
     held = ", ".join(recording.rates)
@@ -92,11 +101,11 @@ def _recorded(
 
 def _first_seconds(rows: "Iterator[Row]", seconds: float) -> "Iterator[Row]":
     t_first = math.inf
-    for row in rows:
-        t_first = min(t_first, row[0])
-        if row[0] - t_first >= seconds:
+    for t, sensor, values in rows:
+        t_first = min(t_first, t)
+        if t - t_first >= seconds:
             return
-        yield row
+        yield t, sensor, values
 
 
 def _configuration(kind: str, emulator: "Emulator") -> str:

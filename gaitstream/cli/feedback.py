@@ -3,9 +3,8 @@ from typing import Annotated
 
 import typer
 
-from gaitstream.cli.options import Band, Endpoint, Metric, Prefix, Seconds
+from gaitstream.cli.options import Band, Endpoint, Metric, Prefix, Seconds, check_side
 from gaitstream.cli.signals import ending
-from gaitstream.errors import GaitstreamError
 from gaitstream.messages import SIDES, Message
 from gaitstream.wire import DEFAULT_ENDPOINT
 
@@ -27,8 +26,7 @@ def feedback(
     from gaitstream.consumers.feedback import Feedback
     from gaitstream.subscriber import Notice, Subscriber
 
-    if side not in (None, *SIDES):
-        raise GaitstreamError(f"The side is left or right, not {side!r}.")
+    check_side("--side", side)
     sides = [side] if side else list(SIDES)
     bars, should_end, console = Feedback(metric, band), ending(seconds), Console()
 

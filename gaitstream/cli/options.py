@@ -1,8 +1,11 @@
 """Options that several commands share."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+from gaitstream.errors import GaitstreamError
+from gaitstream.messages import SIDES
 
 Endpoint = Annotated[str, typer.Option(metavar="URL", help="The service's ZeroMQ endpoint.")]
 Prefix = Annotated[str, typer.Option(metavar="TEXT", help="The walker's topic prefix, such as bay2/.")]
@@ -22,8 +25,39 @@ AngleUnit = Annotated[str | None, typer.Option(metavar="deg|rad", help="Of the f
 KneeFlexion = Annotated[
     str | None, typer.Option(metavar="positive|negative", help="The sign of a bent knee in the files.")
 ]
+AffectedSide = Annotated[
+    str | None, typer.Option(metavar="left|right", help="The side that signs the symmetry indices.")
+]
 Metric = Annotated[str, typer.Option(metavar="FIELD", help="The stride metric to give feedback on.")]
 Band = Annotated[
     tuple[float, float] | None,
     typer.Option(metavar="LOW HIGH", help="The target, as changes from the baseline in the metric's unit."),
 ]
+
+
+def reading_arguments(
+    site: list[str] | None,
+    rate: float | None,
+    time_unit: str | None,
+    acc_unit: str | None,
+    gyr_unit: str | None,
+    angle_unit: str | None,
+    knee_flexion: str | None,
+) -> dict[str, Any]:
+    """The file options, as arguments of `read`. Its errors name them, so a command that reads has all."""
+    from gaitstream.files.sites import parse_site_options
+
+    return {
+        "sites": parse_site_options(site or []),
+        "rate_hz": rate,
+        "time_unit": time_unit,
+        "acc_unit": acc_unit,
+        "gyr_unit": gyr_unit,
+        "angle_unit": angle_unit,
+        "knee_flexion": knee_flexion,
+    }
+
+
+def check_side(option: str, side: str | None) -> None:
+    if side not in (None, *SIDES):
+        raise GaitstreamError(f"{option} is left or right, not {side!r}.")

@@ -6,6 +6,7 @@ import typer
 from gaitstream.cli.notes import printed_notes
 from gaitstream.cli.options import (
     AccUnit,
+    AffectedSide,
     AngleUnit,
     Endpoint,
     GyrUnit,
@@ -15,6 +16,8 @@ from gaitstream.cli.options import (
     Rate,
     Sites,
     TimeUnit,
+    check_side,
+    reading_arguments,
 )
 from gaitstream.cli.run import serve
 from gaitstream.wire import DEFAULT_ENDPOINT
@@ -25,6 +28,7 @@ def replay(
     speed: Annotated[
         float, typer.Option(metavar="X", help="1 is real time; inf is as fast as it goes.")
     ] = 1.0,
+    affected_side: AffectedSide = None,
     site: Sites = None,
     rate: Rate = None,
     time_unit: TimeUnit = None,
@@ -38,24 +42,16 @@ def replay(
 ) -> None:
     """Publish a recording or an export as if it were live."""
     from gaitstream import files, settings
-    from gaitstream.files.sites import parse_site_options
     from gaitstream.service.config import ServiceConfig
     from gaitstream.service.replay import ReplayFeed
     from gaitstream.service.service import Service
 
-    recording = files.read(
-        path,
-        parse_site_options(site or []),
-        rate,
-        time_unit=time_unit,
-        acc_unit=acc_unit,
-        gyr_unit=gyr_unit,
-        angle_unit=angle_unit,
-        knee_flexion=knee_flexion,
-    )
+    check_side("--affected-side", affected_side)
+    reading = reading_arguments(site, rate, time_unit, acc_unit, gyr_unit, angle_unit, knee_flexion)
+    recording = files.read(path, **reading)
     tables = {
         "publish": {"endpoint": endpoint, "prefix": prefix, "insecure": insecure},
-        "engine": recording.engine_options,
+        "engine": recording.engine_options | ({"affected_side": affected_side} if affected_side else {}),
     }
     config = settings.check(tables, ServiceConfig, "the options")
     with printed_notes(recording.notes):

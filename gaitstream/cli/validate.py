@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from gaitstream.cli.options import AccUnit, AngleUnit, GyrUnit, KneeFlexion, Rate, Sites, TimeUnit
+from gaitstream.cli.options import (
+    AccUnit,
+    AngleUnit,
+    GyrUnit,
+    KneeFlexion,
+    Rate,
+    Sites,
+    TimeUnit,
+    reading_arguments,
+)
 from gaitstream.cli.progress import progress_bar
 from gaitstream.errors import GaitstreamError
 
@@ -48,21 +57,12 @@ def validate(
     from gaitstream.analysis.reference import read_reference
     from gaitstream.analysis.validate import validate
     from gaitstream.files import read
-    from gaitstream.files.sites import parse_site_options
 
     if not math.isfinite((offset or 0) + (threshold or 0)):
         raise GaitstreamError("--offset and --threshold take a finite number.")
     spans = [_span(each) for each in span or []]
-    recording = read(
-        path,
-        parse_site_options(site or []),
-        rate,
-        time_unit=time_unit,
-        acc_unit=acc_unit,
-        gyr_unit=gyr_unit,
-        angle_unit=angle_unit,
-        knee_flexion=knee_flexion,
-    )
+    reading = reading_arguments(site, rate, time_unit, acc_unit, gyr_unit, angle_unit, knee_flexion)
+    recording = read(path, **reading)
     truth = read_reference(reference, method, threshold)
     with progress_bar("Validating") as progress:
         result = validate(recording, truth, offset, fit_offset, spans, progress)

@@ -57,6 +57,15 @@ def test_emulate_prints_a_configuration_that_receives_it(gaitstream, tmp_path):
     assert emulate.stop() == 0
 
 
+def test_emulate_takes_the_option_that_its_error_asks_for(gaitstream, tmp_path):
+    rows = "".join(f"{n},0,0,9.8,0,0.1,0\n" for n in range(50))
+    (tmp_path / "left_foot.csv").write_text("time,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z\n" + rows)
+    assert "--time-unit ms" in gaitstream("emulate", "udp", "left_foot.csv").error()
+    emulate = gaitstream("emulate", "udp", "left_foot.csv", "--time-unit", "ms")
+    assert emulate.wait() == 0
+    assert tomllib.loads(emulate.stdout)["sources"][0]["rate_hz"] == 1000
+
+
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [

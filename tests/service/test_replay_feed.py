@@ -12,6 +12,7 @@ from gaitstream.service.tap import Tap
 from gaitstream.sim import simulate
 
 FEET = ("left_foot", "right_foot")
+RECORDING = ROOT / "tests" / "files" / "recordings" / "format_1.mcap"
 
 
 def of_kind(messages, kind):
@@ -47,6 +48,14 @@ def test_the_real_export_replays_with_times_shifted_and_not_scaled(gaitstream, s
     assert len(subscriber.messages("stride")) == len(of_kind(expected, "stride")) > 60
 
 
+def test_the_affected_side_overrides_the_recordings(gaitstream, subscribe):
+    endpoint = free_endpoint()
+    subscriber = subscribe(endpoint, "summary")
+    gaitstream("replay", RECORDING, "--affected-side", "left", "--speed", 4, "--endpoint", endpoint).wait()
+    assert files.read(RECORDING).engine_options == {"affected_side": "right"}
+    assert subscriber.wait_for("summary")["symmetry_side"] == "left"
+
+
 class Log(Tap):
     def __init__(self):
         self.calls, self.messages, self.closed = [], [], False
@@ -74,7 +83,7 @@ def replayed(recording):
 
 
 def test_a_recorded_reset_reaches_the_consumers_again():
-    log = replayed(files.read(ROOT / "tests" / "files" / "recordings" / "format_1.mcap"))
+    log = replayed(files.read(RECORDING))
     assert [(m["action"], m["to"]) for m in of_kind(log.messages, "order")] == [("reset", None)]
 
 
