@@ -250,4 +250,6 @@ class Order(TypedDict):
     t: Annotated[float, "when it was given"]
     action: Annotated[str, "`arm`, `stop`, `tune` or `reset`"]
     to: Annotated[str | None, "a consumer's `name`; None for all"]
-    changes: Annotated[dict[str, float], "on `tune`: any of `tempo_spm`, `intensity`, `pulse_s`, `phase`"]
+    changes: Annotated[
+        dict[str, float], "on `tune`: any of `tempo_spm`, `intensity`, `pulse_s`, `phase_shift`"
+    ]

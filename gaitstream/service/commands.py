@@ -124,13 +124,13 @@ class Tune(Command):
     tempo_spm: Tempo | None = None
     intensity: Intensity | None = None
     pulse_s: PulseLength | None = None
-    phase: Shift | None = None
+    phase_shift: Shift | None = None
     name: Text | None = None
 
     def run(self, service: "Service") -> None:
         changes = self.model_dump(exclude={"name"}, exclude_none=True)
         if not changes:
-            raise GaitstreamError("Say what to change: tempo_spm, intensity, pulse_s or phase.")
+            raise GaitstreamError("Say what to change: tempo_spm, intensity, pulse_s or phase_shift.")
         service.order("tune", self.name, changes)
 
 

@@ -22,8 +22,8 @@ def test_requests_from_the_shell_and_from_python(start_service, gaitstream):
     assert json.loads(status.stdout)["sensors"]["left_foot"]["health"] == "waiting"
     assert shell("mark", "speed=1.2", "m/s").wait() == 0
     assert service.subscriber.wait_for("mark")["text"] == "speed=1.2 m/s"
-    assert shell("tune", "tempo_spm=96", "phase=-0.1").wait() == 0
-    assert service.subscriber.wait_for("order")["changes"] == {"tempo_spm": 96, "phase": -0.1}
+    assert shell("tune", "tempo_spm=96", "phase_shift=-0.1").wait() == 0
+    assert service.subscriber.wait_for("order")["changes"] == {"tempo_spm": 96, "phase_shift": -0.1}
     assert "did you mean 'tempo_spm'" in shell("tune", "tempo=96").error()
 
     with Subscriber(endpoint=service.endpoint, prefix="bay2/") as subscriber:

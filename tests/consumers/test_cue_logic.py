@@ -40,7 +40,7 @@ def test_even_cues_follow_an_uncued_baseline_at_its_cadence_and_do_not_drift(str
 def test_tempo_intensity_length_and_phase_change_while_it_runs(stream):
     changes = order(20.0, "tune", tempo_spm=100.0, intensity=0.4, pulse_s=0.05)
     plain = CueRun().play(merged(stream, changes))
-    shifted = CueRun().play(merged(stream, changes, order(25.0, "tune", phase=0.1)))
+    shifted = CueRun().play(merged(stream, changes, order(25.0, "tune", phase_shift=0.1)))
     assert np.diff([t for t in plain.times() if t > 20.1]) == pytest.approx(0.6)
     assert (plain.cues[-1]["intensity"], plain.cues[-1]["pulse_s"]) == (0.4, 0.05)
     last = len(shifted.cues) - 1
@@ -85,7 +85,7 @@ def test_a_replay_at_another_speed_gives_no_cue(stream, mode):
 @pytest.mark.parametrize(("event", "phase"), [("ic", 0.0), ("tc", 0.0), ("ic", -0.1), ("ic", 0.2)])
 def test_locked_cues_come_once_a_stride_at_the_event(event, phase):
     _, stream = walk_and_stream("healthy")
-    run = CueRun(mode="locked", event=event, phase=phase).play(stream)
+    run = CueRun(mode="locked", event=event, phase_shift=phase).play(stream)
     for side in SIDES:
         wanted = told(stream, event, side) + phase * 120 / preset("healthy").cadence
         times = np.array(run.times(side)[:-1])  # the last one's event may be past the end
@@ -118,7 +118,7 @@ def test_stop_and_arm_interrupt_the_cues_and_a_reset_ends_them(stream):
 
 
 def test_the_report_has_each_stage_and_the_asynchrony(stream):
-    run = CueRun(mode="locked", phase=-0.1, cue_s=12, after_s=10).play(stream)
+    run = CueRun(mode="locked", phase_shift=-0.1, cue_s=12, after_s=10).play(stream)
     report = run.session.report()
     steady = [m for m in stream if m["kind"] == "stride" and m["steady"]]
     left, right = (np.mean([m["step_time_s"] for m in steady if m["side"] == side]) for side in SIDES)

@@ -23,7 +23,7 @@ class CueConfig(ConsumerConfig):
     tempo_pct: float = Field(100.0, ge=50, le=150)
     intensity: Intensity = 1.0
     pulse_s: PulseLength = 0.1
-    phase: Shift = 0.0
+    phase_shift: Shift = 0.0
     left: AnyOutput | None = None
     right: AnyOutput | None = None
 

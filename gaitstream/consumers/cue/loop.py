@@ -21,10 +21,10 @@ _KEYS = {
     "i": ("intensity", -0.1),
     "L": ("pulse_s", 0.02),
     "l": ("pulse_s", -0.02),
-    ">": ("phase", 0.02),
-    "<": ("phase", -0.02),
+    ">": ("phase_shift", 0.02),
+    "<": ("phase_shift", -0.02),
 }
-_HELP = "Keys: + - tempo, I i intensity, L l pulse length, > < phase, space stops and resumes, q ends."
+_HELP = "Keys: + - tempo, I i intensity, L l pulse length, > < shift, space stops and resumes, q ends."
 _MARKS = {"during": "cueing", "after": "after cueing"}
 
 

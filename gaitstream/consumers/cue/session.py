@@ -23,7 +23,9 @@ class Due(NamedTuple):
 class Session:
     def __init__(self, config: CueConfig) -> None:
         self.stage = "before"  # one of STAGES, then `ended`
-        self.settings: Message = config.model_dump(include={"tempo_spm", "intensity", "pulse_s", "phase"})
+        self.settings: Message = config.model_dump(
+            include={"tempo_spm", "intensity", "pulse_s", "phase_shift"}
+        )
         self._config = config
         self._delays_s = {side: output.delay_s for side, output in config.outputs.items()}
         self._link = Link(config, config.name)
@@ -71,7 +73,10 @@ class Session:
         beats = self._rhythm.beats(now) if self._rhythm else []
         self._paused = not beats
         dues = [
-            Due(beat.t + self.settings["phase"] * beat.stride_s - self._delays_s.get(beat.side, 0.0), beat)
+            Due(
+                beat.t + self.settings["phase_shift"] * beat.stride_s - self._delays_s.get(beat.side, 0.0),
+                beat,
+            )
             for beat in beats
         ]
         return min(dues, default=None)
@@ -115,8 +120,10 @@ class Session:
             rhythm = f"at {self._rhythm.tempo_spm:.1f} steps/min"
         if isinstance(self._rhythm, Adaptive):
             rhythm += f", {abs(self._rhythm.asymmetry_pct):.0f} % uneven"
-        return "Cueing {}: intensity {intensity:.2f}, pulse {pulse_s:.3f} s, phase {phase:+.2f}.".format(
-            rhythm, **self.settings
+        return (
+            "Cueing {}: intensity {intensity:.2f}, pulse {pulse_s:.3f} s, shift {phase_shift:+.2f}.".format(
+                rhythm, **self.settings
+            )
         )
 
     def report(self) -> Message:
