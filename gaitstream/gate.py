@@ -10,7 +10,7 @@ from pathlib import Path
 import zmq
 
 from gaitstream import keys
-from gaitstream.control import allow_ipv6, is_local
+from gaitstream.endpoints import allow_ipv6, is_local
 from gaitstream.errors import EndpointInUse, GaitstreamError
 
 _DOMAIN = "gaitstream"

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 import zmq
 
-from gaitstream.control import ControlClient, connect, control_endpoint, is_local
+from gaitstream.control import ControlClient, control_endpoint
+from gaitstream.endpoints import connect, is_local
 from gaitstream.errors import GaitstreamError
 from gaitstream.keys import key_folder
 from gaitstream.messages import SIDES, Message

@@ -10,7 +10,7 @@ from time import perf_counter
 
 import zmq
 
-from gaitstream.control import connect
+from gaitstream.endpoints import connect
 from gaitstream.errors import GaitstreamError
 from gaitstream.gate import Gate
 from gaitstream.publisher import QUEUED_PER_SUBSCRIBER, publishing_socket
