@@ -1,9 +1,7 @@
-import math
 import signal
 import sys
-import threading
 from collections.abc import Iterator
-from time import perf_counter
+from time import sleep
 from typing import Annotated
 
 import typer
@@ -11,7 +9,7 @@ import typer
 from gaitstream.cli.dashboard import opened_dashboard
 from gaitstream.cli.lines import Lines
 from gaitstream.cli.options import Seconds
-from gaitstream.cli.signals import on_stop_signal
+from gaitstream.cli.signals import ending
 from gaitstream.errors import EndpointInUse
 from gaitstream.messages import Message
 from gaitstream.wire import DEFAULT_ENDPOINT
@@ -44,13 +42,12 @@ def demo(
             if endpoint:
                 raise
             running = stack.enter_context(Demo(gait, "tcp://127.0.0.1:*"))
-        stopping = threading.Event()
-        on_stop_signal(stopping.set)
+        should_end = ending(seconds)
         subscriber = stack.enter_context(Subscriber(endpoint=running.endpoint, on_notice=lambda notice: None))
-        end = math.inf if seconds is None else perf_counter() + seconds
 
         def frames() -> Iterator[list[Message]]:
-            while not stopping.wait(_FRAME_S) and perf_counter() < end:
+            while not should_end():
+                sleep(_FRAME_S)
                 running.check()
                 yield subscriber.poll()
 

@@ -1,15 +1,12 @@
 import json
-import math
 import sys
-import threading
-from time import perf_counter
 from typing import Annotated
 
 import typer
 
 from gaitstream.cli.lines import Lines
 from gaitstream.cli.options import Endpoint, Prefix, Seconds
-from gaitstream.cli.signals import on_stop_signal
+from gaitstream.cli.signals import ending
 from gaitstream.wire import DEFAULT_ENDPOINT
 
 
@@ -29,9 +26,7 @@ def listen(
     """
     from gaitstream.subscriber import Subscriber
 
-    stopping = threading.Event()
-    on_stop_signal(stopping.set)
-    end = math.inf if seconds is None else perf_counter() + seconds
+    should_end = ending(seconds)
     lines = Lines()
     with Subscriber(
         *(topics or ([] if as_json else ["event", "stride", "status"])),
@@ -40,7 +35,7 @@ def listen(
         every_sample=as_json,
         on_notice=lambda notice: print(notice.text, file=sys.stderr),
     ) as subscriber:
-        while not stopping.is_set() and perf_counter() < end:
+        while not should_end():
             for message in subscriber.poll(0.1):
                 if line := json.dumps(message) if as_json else lines.describe(message):
                     print(line, flush=True)
