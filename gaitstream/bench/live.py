@@ -11,7 +11,7 @@ from gaitstream.analysis.agreement import MATCH_S
 from gaitstream.bench.reference import Heard, compare, contacts
 from gaitstream.bench.spread import spread
 from gaitstream.errors import GaitstreamError
-from gaitstream.messages import Message
+from gaitstream.messages import EVENT_WORDS, Message
 from gaitstream.subscriber import Subscriber
 
 STAGES = {
@@ -22,7 +22,6 @@ STAGES = {
     "delivery": "`t_sent` to this subscriber",
     "total": "the sample's time to its `phase` in this subscriber",
 }
-EVENTS = ("ic", "ff", "mst", "ho", "tc", "msw")
 
 _ASK_EVERY_S = 0.2
 _TOLD_WITHIN_S = 1.0  # contacts in the last of the watch may still be on their way
@@ -91,7 +90,7 @@ class Watch:
             name: [
                 each.received - each.t for key, all_ in self._heard.items() if key[1] == name for each in all_
             ]
-            for name in EVENTS
+            for name in EVENT_WORDS
         }
         return {
             "seconds": round(self._ended - self._began, 1),

@@ -9,13 +9,7 @@ from gaitstream.cli.lines import figure
 from gaitstream.cli.options import Seconds
 from gaitstream.cli.signals import ending
 from gaitstream.messages import Message
-
-_WORDS = {
-    "duration_s": "stride time",
-    "step_time_s": "step time",
-    "stance_pct": "stance",
-    "length_m": "stride length",
-}
+from gaitstream.stride_metrics import STRIDE_METRICS
 
 
 def cue(
@@ -56,7 +50,9 @@ def _table(report: Message) -> str:
         ("cv_pct", "variability, CV %", ".1f"),
     ):
         for name in periods[0][group]:
-            rows[f"{_WORDS[name]} {title}"] = [figure(each[group][name], form) for each in periods]
+            rows[f"{STRIDE_METRICS[name].label.lower()} {title}"] = [
+                figure(each[group][name], form) for each in periods
+            ]
     lines = [f"{title:<32}" + "".join(f"{cell:>9}" for cell in cells) for title, cells in rows.items()]
     lines += ["", "Asymmetry is positive where the left is longer."]
     lines.append(f"{report['cues']} cues were given, and {report['too_late']} left out as too late.")

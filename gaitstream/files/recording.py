@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitstream.messages import SENSORS, Message
+from gaitstream.sync.timeline import ADVANCE_EVERY_S
 
 Floats = NDArray[np.float64]
 Block = tuple[Floats, Floats]  # t (n,) in seconds, rising; values (n, k), as in a source's Sample
 Row = tuple[float, str, tuple[float, ...]]  # t, sensor, values
 
 BLOCK_ROWS = 4096
-ADVANCE_EVERY_S = 0.02  # as the live service does
 _ADVANCE_FOR_S = 5.0  # into a gap; by then the engine has given up on every sensor
 
 

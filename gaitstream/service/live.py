@@ -13,11 +13,10 @@ from gaitstream.service.lateness import FRESH_FOR_S
 from gaitstream.service.loop import Loop
 from gaitstream.sources.base import REFERENCES, Sample, Source, SourceConfig
 from gaitstream.sources.datagrams import DatagramConfig
-from gaitstream.sync.timeline import Timeline
+from gaitstream.sync.timeline import ADVANCE_EVERY_S, Timeline
 
 RESTART_AFTER_S = 0.5
 _UNHEARD_AFTER_S = 5.0
-_ADVANCE_EVERY_S = 0.02
 _BACKLOG_TICKS = 3  # a flood on one port must not hide for longer that another has gone silent
 _log = logging.getLogger(__name__)
 
@@ -179,11 +178,11 @@ class LiveFeed:
             ticks.append(now)
             service.advance(ticks[0] - self._longest_delay_s)
             for driver in self._drivers:
-                driver.timeline.prepare(ticks[0] + _ADVANCE_EVERY_S)
+                driver.timeline.prepare(ticks[0] + ADVANCE_EVERY_S)
 
         for driver in self._drivers:
             driver.start(service)
-        service.loop.every(_ADVANCE_EVERY_S, advance)
+        service.loop.every(ADVANCE_EVERY_S, advance)
 
     def pulse(self, node: int, intensity: float, seconds: float) -> bool:
         """Vibrate this node of the first source that hears it. False if none does."""

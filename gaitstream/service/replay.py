@@ -50,7 +50,9 @@ class ReplayFeed:
                 return
             position_s = step[0] - self._t_first
             now = perf_counter()
-            if step[1] != "publish":  # a cue may be dated ahead of the samples around it
+            if not (
+                isinstance(step, Call) and step.message
+            ):  # a cue may be dated ahead of the samples around it
                 due = self._began + position_s / self._speed
                 if due > now:
                     self._service.loop.call_at(due, self._play)

@@ -9,6 +9,7 @@ from gaitstream.sync.arrival_clock import ArrivalClock, Stamped
 from gaitstream.sync.device_clock import DeviceClock
 from gaitstream.sync.meter import Meter
 
+ADVANCE_EVERY_S = 0.02  # how often the engine is told the time, live and over a file alike
 _RATE_TOLERANCE = 0.1
 _STALE_S = 1.0  # the figures of a sensor that has been silent for this long are not shown
 _APART_AFTER_S = 0.5  # a sensor that disagrees with its shared clock for this long is timed alone
