@@ -1,6 +1,7 @@
 """TOML files checked against a model, with errors that name the file, the key and the remedy."""
 
 import difflib
+import json
 import re
 import tomllib
 from collections.abc import Iterable
@@ -101,3 +102,12 @@ def _toml_remedy(text: str, error: str) -> str:
     if re.match(r"[^\W\d]|[/\u201c\u2018]|\d+\.\d+\.|0\w", value) and value not in ("true", "false"):
         return '; put text in "straight quotes"'
     return ""
+
+
+def toml_value(value: Any) -> str:
+    """On one line, for tables that this package writes: their keys need no quotes."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml_value(each)}" for key, each in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(toml_value, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)

@@ -1,7 +1,6 @@
 """The processes of a measurement. Each is ended when its block is left."""
 
 import gc
-import json
 import os
 import re
 import subprocess
@@ -22,6 +21,7 @@ import zmq
 
 from gaitstream.errors import GaitstreamError
 from gaitstream.keys import FOLDER_VARIABLE
+from gaitstream.settings import toml_value
 
 Received = tuple[float, bytes, bytes]  # when, topic, payload
 
@@ -80,7 +80,7 @@ def service(folder: Path, tables: dict[str, Any], env: Mapping[str, str] | None 
     """`gaitstream run` with these tables, on a free port unless they name an endpoint."""
     tables = {**tables, "publish": {"endpoint": "tcp://127.0.0.1:*", **tables.get("publish", {})}}
     (folder / "service.toml").write_text(
-        "".join(f"{name} = {_toml(table)}\n" for name, table in tables.items()), "utf-8"
+        "".join(f"{name} = {toml_value(table)}\n" for name, table in tables.items()), "utf-8"
     )
     with command(folder, "run", "service.toml", env=env) as started:
         yield started
@@ -130,11 +130,3 @@ def _discard(descriptor: int) -> None:
     with suppress(OSError):
         while os.read(descriptor, 4096):
             pass
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key} = {_toml(each)}" for key, each in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    return json.dumps(value, ensure_ascii=False)

@@ -1,4 +1,3 @@
-import json
 import math
 import sys
 import threading
@@ -117,11 +116,9 @@ def _configuration(kind: str, emulator: "Emulator") -> str:
     lines = [f"# Receives `gaitstream emulate {kind}`."]
     lines += [f"# Set {name}={value} for the service." for name, value in emulator.environment.items()]
     for table in tables:
-        lines += ["", "[[sources]]", *(f"{key} = {_toml(value)}" for key, value in table.items())]
+        lines += [
+            "",
+            "[[sources]]",
+            *(f"{key} = {settings.toml_value(value)}" for key, value in table.items()),
+        ]
     return "\n".join(lines)
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(each)}" for key, each in value.items()) + " }"
-    return json.dumps(value, ensure_ascii=False)

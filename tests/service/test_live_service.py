@@ -26,11 +26,10 @@ def test_the_real_export_sent_as_xosc_gives_what_the_library_gives(start_service
     rows = [row for row in files.read(real_export).samples() if row[1] in FEET and row[0] < 20]
     engine = Engine(FEET, 100.0)
     expected = [m for t, site, v in rows for m in engine.push(site, t, v[:3], v[3:])]
-    sources = [xosc_source(site) for site in FEET]
-    service = start_service(*sources)
-
-    began = time.perf_counter()
-    xosc.play(rows, {source["site"]: source["port"] for source in sources})
+    with xosc.XoscEmulator(dict.fromkeys(FEET, 100.0)) as boards:
+        service = start_service(*boards.sources())
+        began = time.perf_counter()
+        boards.play(rows)
     service.subscriber.wait_for(
         "status", lambda s: sum(e["samples"] for e in s["sensors"].values()) == len(rows)
     )

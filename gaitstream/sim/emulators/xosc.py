@@ -1,15 +1,11 @@
 """x-OSC boards, one a site."""
 
 import math
-import socket
-import threading
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
-from gaitstream.files.recording import Row
 from gaitstream.messages import IMU_SITES
 from gaitstream.sim.emulators.base import LOOPBACK, DatagramEmulator, Table, free_udp_ports
-from gaitstream.sim.emulators.pacing import paced
 from gaitstream.sources import osc
 from gaitstream.sources.base import REFERENCES, STANDARD_GRAVITY
 from gaitstream.sources.xosc import INPUTS
@@ -22,14 +18,6 @@ def imu_packet(values: Sequence[float], address: str = "/imu") -> bytes:
     gyr = (math.degrees(value) for value in values[3:])
     acc = (float(value) / STANDARD_GRAVITY for value in values[:3])
     return osc.encode(address, *gyr, *acc, *_MAGNETOMETER_AND_TEMPERATURE)
-
-
-def play(rows: Iterable[Row], ports: Mapping[str, int], stopping: threading.Event | None = None) -> None:
-    """Send the rows of the sites in `ports` to those ports on loopback, in real time."""
-    packets = ((t, (imu_packet(values), ports[site])) for t, site, values in rows if site in ports)
-    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as link:
-        for packet, port in paced(packets, stopping):
-            link.sendto(packet, ("127.0.0.1", port))
 
 
 class XoscEmulator(DatagramEmulator):
