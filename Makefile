@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint docs
+.PHONY: demo test lint docs surface
 
 demo: .venv/installed
 	$(BIN)/gaitstream demo $(ARGS)
@@ -19,6 +19,9 @@ lint: .venv/installed-dev
 
 docs: .venv/installed
 	$(BIN)/python docs/generate_messages.py
+
+surface: .venv/installed-dev
+	$(BIN)/python tests/public_surface.py
 
 .venv/created:
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('gaitstream needs Python 3.11 or later; name one, as in: make demo PYTHON=python3.12')"
