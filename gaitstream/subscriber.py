@@ -21,7 +21,7 @@ from gaitstream.remote_clock import FASTEST_DRIFT, ClockPings
 from gaitstream.wire import DEFAULT_ENDPOINT, KINDS, PER_SAMPLE_KINDS, TIME_FIELDS, unpack
 
 QUEUED_MESSAGES = 100_000  # eight minutes of two feet at 100 Hz; what is lost beyond it is reported
-_SIDED_KINDS = ("event", "phase", "stride", "angles", "trajectory")
+_SIDED_KINDS = ("event", "phase", "stride", "angles", "trajectory", "cue")
 _REPLY_WITHIN_S = 3.0
 _LONGEST_WAIT_S = 0.05
 _log = logging.getLogger(__name__)

@@ -138,7 +138,7 @@ def test_a_topic_that_can_never_come_does_not_pass_for_a_standing_walker(caplog)
     with Subscriber("event/ic", "phase", endpoint=free_endpoint(), silent_after_s=PATIENCE_S) as subscriber:
         assert "left or right comes next" in caplog.text
         assert subscriber.latest("phase/left") is subscriber.latest("status") is None
-        for topic in ("phase", "phase/Left", "event/left"):
+        for topic in ("phase", "phase/Left", "event/left", "cue"):
             with pytest.raises(GaitstreamError, match="not a whole topic"):
                 subscriber.latest(topic)
         with pytest.raises(GaitstreamError, match="not subscribed"):
