@@ -60,5 +60,9 @@ def watch(probe, condition):
     return probe.readings()
 
 
+def all_heard(readings):
+    return all(each.heard for each in readings.values())
+
+
 def warnings_of(reading):
     return " ".join(warning["text"] for warning in reading.status["warnings"])

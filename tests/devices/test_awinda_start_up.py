@@ -5,7 +5,7 @@ import time
 
 import pytest
 import serial
-from emulation import emulated, playing, probing, warnings_of, watch
+from emulation import all_heard, emulated, playing, probing, warnings_of, watch
 from harness import wait_until
 from serial.tools.list_ports_common import ListPortInfo
 
@@ -28,10 +28,6 @@ def first_error(*sources):
     with probing(*sources) as probe:
         watch(probe, lambda now: probe.errors())
         return probe.errors()[0]
-
-
-def all_heard(now):
-    return all(each.heard for each in now.values())
 
 
 def test_the_commands_are_the_documented_bytes():

@@ -2,7 +2,7 @@ import math
 import struct
 
 import pytest
-from emulation import emulated, playing, probing, warnings_of, watch
+from emulation import all_heard, emulated, playing, probing, warnings_of, watch
 from harness import wait_until
 from hypothesis import given
 from hypothesis import strategies as st
@@ -18,10 +18,6 @@ def dots(monkeypatch):
         monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", device.environment["DBUS_SYSTEM_BUS_ADDRESS"])
         with playing(device, ((n / 60, site, (0, 0, 9.8, 0, 0, 0)) for n in range(10**6) for site in FEET)):
             yield device
-
-
-def all_heard(now):
-    return all(each.heard for each in now.values())
 
 
 def test_the_messages_are_those_of_the_specification():

@@ -9,7 +9,7 @@ from walking import FEET, cached_walk, pick, push, times
 
 from gaitstream import Engine
 
-QUICK = settings(max_examples=12, deadline=None, derandomize=True, database=None)
+QUICK = settings(max_examples=12)
 FOOT = "right_foot"
 
 

@@ -61,7 +61,7 @@ def test_duplicates_and_stragglers_change_nothing():
     assert feed(table[order]) == feed(table)
 
 
-@settings(max_examples=40, deadline=None, derandomize=True, database=None)
+@settings(max_examples=40)
 @given(start=st.floats(6, 9), seconds=st.floats(0.06, 3), fill=st.sampled_from([None, np.nan, 0.0, "held"]))
 def test_a_hole_is_flagged_and_forgotten_within_three_strides(start, seconds, fill):
     table = rows()
@@ -126,7 +126,7 @@ def test_a_clock_that_starts_over_is_followed():
     assert_right_from([m for m in said if m["t"] < 100], 3.5 * STRIDE_S)
 
 
-@settings(max_examples=20, deadline=None, derandomize=True, database=None)
+@settings(max_examples=20)
 @given(seed=st.integers(0, 1000), size=st.sampled_from([0.1, 3.0, 30.0, 1e4]))
 def test_any_garbage_is_survived(seed, size):
     table = rows()

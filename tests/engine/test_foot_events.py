@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from walking import FEET, cached_walk, errors, pick, run, times
 
+from gaitstream.messages import SIDES
 from gaitstream.sim import Pedal, ShiftWeight, Sit, Stand, Stop, Stumble, Tap, Turn, Walk, preset, simulate
 
 GAITS = ["healthy", "slow", "fast", "hemiparetic", "forefoot", "foot_slap", "toe_drag", "restless"]
-SIDES = ("left", "right")
 
 
 def assert_contacts(said, walk, start, end=np.inf, ic_s=0.03):

@@ -12,7 +12,7 @@ from gaitstream import Engine
 
 SHANK = "right_shank"
 STRIDE_S = 1.1
-SEEDED = settings(max_examples=30, deadline=None, derandomize=True, database=None)
+SEEDED = settings(max_examples=30)
 
 
 def rows():

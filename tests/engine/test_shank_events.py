@@ -5,10 +5,10 @@ import pytest
 from walking import cached_walk, errors, paired_strides, pick, run, times, warnings
 
 from gaitstream import Engine
+from gaitstream.messages import SIDES
 from gaitstream.sim import PRESETS, Pedal, ShiftWeight, Sit, Stand, Stop, Tap, Turn, Walk, simulate
 
 SHANKS = ["left_shank", "right_shank"]
-SIDES = ("left", "right")
 
 
 def in_blocks(walk, sensors=SHANKS, rate_hz=100.0, worn=None):

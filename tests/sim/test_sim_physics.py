@@ -77,7 +77,7 @@ segments = st.one_of(
 )
 
 
-@settings(derandomize=True, max_examples=60, deadline=None)
+@settings(max_examples=60)
 @given(
     st.sampled_from(PRESETS[:1] + PRESETS[2:]), st.lists(segments, min_size=1, max_size=5), st.integers(0, 9)
 )
