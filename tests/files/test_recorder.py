@@ -3,7 +3,6 @@
 import json
 import socket
 import sys
-import time
 
 import numpy as np
 import pytest
@@ -15,20 +14,20 @@ from gaitstream.files.recording import Call
 from gaitstream.service import recorder
 from gaitstream.service.config import ServiceConfig
 from gaitstream.sim import simulate
-from gaitstream.sources import Sample, osc
+from gaitstream.sim.emulators.pacing import paced
+from gaitstream.sim.emulators.walks import rows_of
+from gaitstream.sim.emulators.xosc import imu_packet
+from gaitstream.sources import Sample
 
 FEET = ("left_foot", "right_foot")
 
 
 def stream(sources, seconds):
     ports = {source["site"]: source["port"] for source in sources}
-    samples = list(simulate("healthy", seconds).samples(ports))
-    began = time.perf_counter()
+    rows = list(rows_of(simulate("healthy", seconds), list(ports)))
     with socket.socket(type=socket.SOCK_DGRAM) as sender:
-        for site, t, acc, gyr in samples:
-            time.sleep(max(0, began + t - time.perf_counter()))
-            values = [*np.degrees(gyr).tolist(), *(np.array(acc) / 9.80665).tolist(), 0.0, 0.0, 0.0, 0.0]
-            sender.sendto(osc.encode("/imu", *values), ("127.0.0.1", ports[site]))
+        for site, values in paced((t, (site, values)) for t, site, values in rows):
+            sender.sendto(imu_packet(values), ("127.0.0.1", ports[site]))
 
 
 def request(service, command, **arguments):
