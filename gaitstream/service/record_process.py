@@ -14,6 +14,10 @@ import msgpack
 
 SAVE_EVERY_S = 0.5
 _READ_BYTES = 1 << 16
+# Linux lets a running process keep its core for milliseconds, so this one offers it to the service and its
+# subscribers as it goes. Only so long for each read, or a busy machine would starve it.
+_ITEMS_A_TURN = 8
+_POLITE_FOR_S = 0.01
 
 
 def main() -> None:
@@ -37,7 +41,10 @@ def _write() -> None:
     writer, saved_at = None, perf_counter()
     while data := os.read(sys.stdin.fileno(), _READ_BYTES):
         items.feed(data)
-        for item in items:
+        polite_until = perf_counter() + _POLITE_FOR_S
+        for count, item in enumerate(items):
+            if sys.platform == "linux" and count % _ITEMS_A_TURN == 0 and perf_counter() < polite_until:
+                os.sched_yield()
             if writer is None:
                 writer = RecordingWriter(sys.stdout.buffer, item)
                 methods = {"sample": writer.sample, "call": writer.call, "lost": writer.lost}
