@@ -43,14 +43,16 @@ class Engine:
         if not isinstance(t, float):
             return self._push_block(sensor, t, acc, gyr)
         now = float(t)
+        tracker = self._imu_trackers.get(sensor)
+        if tracker is None:
+            if sensor in self._walker.segments and is_three_floats(a) and is_three_floats(g):
+                return self._walker.take_segment_samples(sensor, [(now, a, g)])
+            return self._push_block(sensor, t, acc, gyr)
         try:
-            tracker = self._imu_trackers[sensor]
             ax, ay, az = a.tolist() if type(a) is ndarray else a
             gx, gy, gz = g.tolist() if type(g) is ndarray else g
             outcome = tracker.step(tracker.state, now, ax, ay, az, gx, gy, gz)
-        except (KeyError, TypeError, ValueError):
-            if sensor in self._walker.segments and is_three_floats(acc) and is_three_floats(gyr):
-                return self._walker.take_segment_samples(sensor, [(now, a, g)])
+        except (TypeError, ValueError):
             return self._push_block(sensor, t, acc, gyr)
         news, state, phase, stride_hz, next_ic, next_tc = outcome
         if news or not tracker.plain:

@@ -69,9 +69,8 @@ class Health:
     silent: bool = False
     problems: int = 0
 
-    @property
-    def patience_s(self) -> float:
-        return max(SILENT_AFTER_S, SILENT_AFTER_PERIODS / self.rate_hz)
+    def __post_init__(self) -> None:
+        self.patience_s = max(SILENT_AFTER_S, SILENT_AFTER_PERIODS / self.rate_hz)
 
     @property
     def word(self) -> str:

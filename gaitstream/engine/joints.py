@@ -1,7 +1,6 @@
 """A leg's joint angles: from its encoders, or from the pitch of neighbouring segments."""
 
 import math
-from collections.abc import Iterator
 
 from gaitstream.engine.axes import Step
 from gaitstream.engine.encoders import Encoders
@@ -84,45 +83,49 @@ class Joints:
         for segment in self.segments:
             segment.note_step(self._swing)
 
-    def follow(self, out: list[Message]) -> Iterator[tuple[float, float, float]]:
-        """Publish the angles that can now be told. Yields (t, thigh pitch, knee) for a tracker."""
-        for t in self._due():
-            self._t = t
-            if self._revision != (revision := sum([each.revision for each in self.segments])):
-                self._revision = revision
-                self._look_for_zero()
-            if self._swing and t > self._swing.t_ic:
-                swing, self._swing = self._swing, None
-                if self.feeds_tracker:
-                    self._check_sites(swing)
-                    self._straighten_knee(swing)
-            hip, knee, ankle, zero = self._angles_at(t)
-            known = hip == hip or knee == knee or ankle == ankle
-            if self._per_sample and (known or self._showing):
-                out.append(self._message(t, hip, knee, ankle, zero))
-            self._showing = known
-            if self.feeds_tracker and knee == knee:
-                # The thigh's pitch tells where the foot is better than the hip angle, which a stoop shifts.
-                thigh = self._pairs["knee"][0]
-                yield t, thigh.trace.at(t) + thigh.offset_deg, knee
-
-    def _due(self) -> list[float]:
+    def due(self) -> list[float]:
         """The sample times that every joint has reached, but for those that have been waited for enough."""
-        reaches = [min(first.reach, second.reach) for first, second in self._links]
-        furthest = max(reaches)
+        # It runs for each sample of each segment, and `min` and `max` would double its cost.
+        reaches, furthest, spread = [], -math.inf, 0.0
+        for first, second in self._links:
+            a, b = first.reach, second.reach
+            reaches.append(reach := a if a < b else b)
+            if reach > furthest:
+                furthest, spread = reach, abs(a - b)
         if furthest > self._furthest:
             # Where one sensor comes in long blocks, its neighbours are likely to as well.
-            first, second = self._links[reaches.index(furthest)]
             fading = self._burst_s - 0.05 * (furthest - self._furthest)
-            self._burst_s = max(min(abs(first.reach - second.reach), KEPT_S), fading)
+            self._burst_s = max(min(spread, KEPT_S), fading)
         elif furthest < self._furthest:  # the clock was reset
             self._t = min(self._t, furthest)
         self._furthest = furthest
-        pacer, until = None, furthest
-        for link, reach in zip(self._links, reaches, strict=True):
-            if furthest - reach <= PATIENCE_S + 1.2 * self._burst_s:
-                pacer, until = pacer or link[0], min(until, reach)
+        pacer, until, patience_s = None, furthest, PATIENCE_S + 1.2 * self._burst_s
+        for n, reach in enumerate(reaches):
+            if furthest - reach <= patience_s:
+                pacer, until = pacer or self._links[n][0], reach if reach < until else until
         return pacer.times(self._t, until) if pacer and until > self._t else []
+
+    def follow(self, out: list[Message], t: float) -> tuple[float, float] | None:
+        """Publish the angles of a time that is due. Returns the thigh's pitch and the knee, for a tracker."""
+        self._t = t
+        if self._revision != (revision := sum([each.revision for each in self.segments])):
+            self._revision = revision
+            self._look_for_zero()
+        if self._swing and t > self._swing.t_ic:
+            swing, self._swing = self._swing, None
+            if self.feeds_tracker:
+                self._check_sites(swing)
+                self._straighten_knee(swing)
+        hip, knee, ankle, zero = self._angles_at(t)
+        known = hip == hip or knee == knee or ankle == ankle
+        if self._per_sample and (known or self._showing):
+            out.append(self._message(t, hip, knee, ankle, zero))
+        self._showing = known
+        if not self.feeds_tracker or knee != knee:
+            return None
+        # The thigh's pitch tells where the foot is better than the hip angle, which a stoop shifts.
+        thigh = self._pairs["knee"][0]
+        return thigh.trace.at(t) + thigh.offset_deg, knee
 
     def _angles_at(self, t: float) -> tuple[float, float, float, str]:
         angles = [*(each.at(t) for each in self._pushed), math.nan] if self._pushed else [math.nan] * 3

@@ -26,7 +26,7 @@ class Kernels:
     state: np.dtype  # with a field `cycle`
     start: Entry  # (state, rate_hz)
     step: Entry  # (state, t, the sample's numbers) -> Outcome
-    run: Entry | None = None  # the same over a block
+    run: Entry | None = None  # the same over a block, up to its first news
     full_step: int = 0  # the landmark that only a step of about the usual length passes, if any
 
     def entries(self) -> list[Entry]:
@@ -63,13 +63,13 @@ def warm_up() -> None:
 
 
 class Tracker:
-    def __init__(self, sensor: str, side: str, source: str, rate_hz: float) -> None:
+    def __init__(self, sensor: str, side: str, source: str, rate_hz: float, per_sample: bool) -> None:
         kernels = KERNELS[source]
         self.sensor, self.side, self.source = sensor, side, source
         self.state = np.zeros(1, kernels.state)
         kernels.start.load()(self.state, rate_hz)
         self.step: Callable[..., cycle.Outcome] = kernels.step.load()
-        self.run = kernels.run.load() if kernels.run else None
+        self.run = kernels.run.load() if kernels.run and not per_sample else None
         self.alone = False  # it leads its leg, and nothing else needs to hear of its samples
         self.plain = False  # and a sample without news needs only its phase messages
         # Views into the state, made once: looking a field up by name is slow.
@@ -90,7 +90,8 @@ class Tracker:
     @property
     def t(self) -> float:
         """The time of the last sample that was of use."""
-        return float(self._t.item())
+        t: float = self._t.item()
+        return t
 
     @property
     def tracking(self) -> bool:

@@ -37,7 +37,7 @@ class Walker:
         if self._rangefinder and any(name.partition("_")[2] in KERNELS for name in rates):
             rates |= {f"{side}_range": rates["range"] for side in SIDES}
         self.trackers = {
-            sensor: Tracker(sensor, side, source, rates[sensor])
+            sensor: Tracker(sensor, side, source, rates[sensor], per_sample)
             for source in KERNELS
             for side in SIDES
             if (sensor := f"{side}_{source}") in rates
@@ -46,6 +46,15 @@ class Walker:
             if each.sensor in self.trackers:
                 each.encoders = Encoders(self.trackers[each.sensor])
         self._watch = Watch(rates, worn)
+        # For each segment: the joints that it feeds, each with its segments that no tracker watches.
+        self._fed_by = {
+            sensor: [
+                (joints, [each for each in joints.segments if each.sensor not in self.trackers])
+                for joints in self._joints.values()
+                if segment in joints.segments
+            ]
+            for sensor, segment in self.segments.items()
+        }
         summary = Summary(affected_side)
         legs = {side: Leg(side, summary) for side in SIDES}
         self._leads: dict[str, Lead] = {}
@@ -85,7 +94,7 @@ class Walker:
             return out
         i = 0
         while i < len(t):
-            if tracker.run is not None and tracker.alone and not self._per_sample:
+            if tracker.run is not None and tracker.alone:
                 i, outcome = tracker.run(tracker.state, t, acc, gyr, i)
             else:
                 outcome = tracker.step(tracker.state, t.item(i), *acc[i].tolist(), *gyr[i].tolist())
@@ -138,20 +147,17 @@ class Walker:
     ) -> None:
         news = segment.take(t, acc, gyr)
         changed = segment.sensor not in self.trackers and self._watch.hear(segment, t, news)
-        for joints in self._joints.values():
-            if segment in joints.segments:
-                for each in joints.segments:
-                    changed |= each.sensor not in self.trackers and self._watch.notice_silence(
-                        each, segment.t
-                    )
-                self._follow_joints(out, joints)
+        for joints, untracked in self._fed_by[segment.sensor]:
+            changed |= self._watch.notice_silence(untracked, segment.t)
+            self._follow_joints(out, joints)
         if changed:
             self._tell_status(out, t if math.isfinite(t) else segment.t)
 
     def _follow_joints(self, out: list[Message], joints: Joints) -> None:
-        for t, hip, knee in joints.follow(out):
-            tracker = self.trackers[joints.sensor]
-            self.follow(out, tracker, t, tracker.step(tracker.state, t, hip, knee))
+        for t in joints.due():
+            if angles := joints.follow(out, t):
+                tracker = self.trackers[joints.sensor]
+                self.follow(out, tracker, t, tracker.step(tracker.state, t, *angles))
 
     def calibrate(self) -> list[str]:
         fed = [each for joints in self._joints.values() for each in joints.segments]
@@ -202,8 +208,7 @@ class Walker:
             lead.leg.start_over(out)
             tracker.inference.agree_with(lead.leg.other.history)
         # Only sensors of one leg judge each other: a foot's events depend on no other leg's data.
-        for each in lead.trackers:
-            changed |= self._watch.notice_silence(each, t)
+        changed |= self._watch.notice_silence(lead.trackers, t)
         if changed or (news and (len(lead.trackers) > 1 or lead.tracker is None)):
             self._rearrange(out, lead, t)
 

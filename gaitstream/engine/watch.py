@@ -1,6 +1,7 @@
 """Keeps watch over the sensors: who has been heard, who has gone silent, and what `status` says of it."""
 
 import math
+from collections.abc import Iterable
 from typing import Protocol
 
 from gaitstream.engine.health import Health
@@ -42,14 +43,18 @@ class Watch:
             self._t_first = min(self._t_first, t)
         return changed
 
-    def notice_silence(self, source: Watched, t: float) -> bool:
-        health = self.health[source.sensor]
-        return health.heard and t - source.t > health.patience_s and self.give_up(source)
+    def notice_silence(self, sources: Iterable[Watched], t: float) -> bool:
+        changed = False
+        for source in sources:
+            health = self.health[source.sensor]
+            if t - source.t > health.patience_s and health.heard:
+                changed |= self.give_up(source)
+        return changed
 
     def notice_absence(self, source: Watched, t: float) -> bool:
         """The same, and also of a sensor that was never heard."""
         if self.health[source.sensor].heard:
-            return self.notice_silence(source, t)
+            return self.notice_silence([source], t)
         return t - self._t_first >= WAIT_FOR_SENSOR_S and self.give_up(source)
 
     def give_up(self, source: Watched) -> bool:
