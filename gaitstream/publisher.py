@@ -1,6 +1,7 @@
 """The sending end of the wire."""
 
 import uuid
+from dataclasses import dataclass
 from time import perf_counter
 
 import msgpack
@@ -31,6 +32,12 @@ def _plain(value: object) -> object:
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
+@dataclass(slots=True)
+class _Topic:
+    frame: bytes
+    sent: int = 0
+
+
 class Publisher:
     """Stamps messages with `run_id`, `seq` and `t_sent`, and sends them without ever blocking."""
 
@@ -40,20 +47,26 @@ class Publisher:
         self.endpoint = gate.bind(self.socket, endpoint, insecure)
         self.pack = msgpack.Packer(default=_plain).pack
         self._prefix = prefix
-        self._next_seq: dict[str, int] = {}
+        self._topics: dict[str, _Topic] = {}
         self._send = super(zmq.Socket, self.socket).send  # past a Python wrapper, to the compiled method
 
-    def send(self, message: Message) -> tuple[str, bytes]:
-        """Returns the topic, without the prefix, and the bytes that were sent."""
-        topic = topic_of(message)
-        message["run_id"] = self.run_id
-        message["seq"] = seq = self._next_seq.get(topic, 0)
-        self._next_seq[topic] = seq + 1
-        message["t_sent"] = perf_counter()
-        payload = self.pack(message)
-        self._send((self._prefix + topic).encode(), _MORE)
-        self._send(payload)
-        return topic, payload
+    def send(self, messages: list[Message]) -> list[bytes]:
+        """Returns the payloads that were sent."""
+        payloads = []
+        for message in messages:
+            name = topic_of(message)
+            topic = self._topics.get(name)
+            if topic is None:
+                topic = self._topics[name] = _Topic((self._prefix + name).encode())
+            message["run_id"] = self.run_id
+            message["seq"] = topic.sent
+            message["t_sent"] = perf_counter()
+            payload = self.pack(message)
+            self._send(topic.frame, _MORE)
+            self._send(payload)
+            topic.sent += 1
+            payloads.append(payload)
+        return payloads
 
     def newly_subscribed_to(self, topic: str) -> bool:
         """Take one waiting subscription, and say whether it covers `topic`."""

@@ -37,11 +37,11 @@ class _Take:
         self._thread = threading.Thread(target=self._run, args=(_create(path),), name="recorder", daemon=True)
         self._thread.start()
 
-    def put(self, item: bytes) -> None:
+    def put(self, items: list[bytes]) -> None:
         if len(self._queue) < MOST_QUEUED:
-            self._queue.append(item)
+            self._queue += items
         else:
-            self.dropped += 1
+            self.dropped += len(items)
 
     @property
     def state(self) -> str:
@@ -155,19 +155,19 @@ class Recorder(Tap):
         _log.info("Recording to %s.", path)
         return path
 
-    def sample(self, t: float, sample: Sample) -> None:
+    def sample(self, t: float, sample: Sample, payloads: list[bytes]) -> None:
         self._engine_is_new = False
         if take := self._take:
-            take.put(self._pack(("sample", t, *sample)))
+            take.put([self._pack(("sample", t, *sample)), *payloads])
 
     def engine_call(self, name: str, t: float) -> None:
         self._engine_is_new |= name == "reset"
         if take := self._take:
-            take.put(self._pack(("call", t, name)))
+            take.put([self._pack(("call", t, name))])
 
-    def message(self, topic: str, message: Message, payload: bytes) -> None:
+    def messages(self, payloads: list[bytes]) -> None:
         if take := self._take:
-            take.put(payload)
+            take.put(payloads)
 
     def describe(self) -> Message:
         if not self._takes:

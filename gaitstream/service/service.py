@@ -130,13 +130,11 @@ class Service:
         if computed - t > self._fresh_for_s:
             self._late_samples += 1
             mark_late(messages)
-        sent = self._send(messages)
+        payloads = self._send(messages) if messages else []
         if began < self.stopwatch.runs_until:
-            self.stopwatch.note(t, sample, began, computed, bool(sent))
+            self.stopwatch.note(t, sample, began, computed, bool(payloads))
         for tap in self.taps:  # last, so that no message waits for the recorder
-            tap.sample(t, sample)
-            for each in sent:
-                tap.message(*each)
+            tap.sample(t, sample, payloads)
 
     def advance(self, t: float) -> None:
         """Say that every sample that had arrived by `t` has been pushed."""
@@ -158,9 +156,7 @@ class Service:
         return sensors
 
     def publish(self, message: Message) -> None:
-        topic, payload = self.publisher.send(message)
-        for tap in self.taps:
-            tap.message(topic, message, payload)
+        self._note_messages(self.publisher.send([message]))
 
     def order(self, action: str, to: str | None = None, changes: Message | None = None) -> None:
         """Pass a request on to the consumer of that name, or to all."""
@@ -180,23 +176,23 @@ class Service:
         self.publish(self.status())
 
     def _publish_from_engine(self, messages: list[Message]) -> None:
-        for each in self._send(messages):
-            for tap in self.taps:
-                tap.message(*each)
+        if messages:
+            self._note_messages(self._send(messages))
 
-    def _send(self, from_engine: list[Message]) -> list[tuple[str, Message, bytes]]:
-        sent = []
+    def _send(self, from_engine: list[Message]) -> list[bytes]:
         for message in from_engine:
             if message["kind"] == "status":
-                self._board.take(message)
-                message = self.status()
-            topic, payload = self.publisher.send(message)
-            sent.append((topic, message, payload))
-        return sent
+                self._board.take(message.copy())
+                message.update(self.status())
+        return self.publisher.send(from_engine)
 
     def _greet_subscriber(self) -> None:
         if self.publisher.newly_subscribed_to("status"):
             self.publish_status()
+
+    def _note_messages(self, payloads: list[bytes]) -> None:
+        for tap in self.taps:
+            tap.messages(payloads)
 
     def _note_call(self, name: str, t: float) -> None:
         for tap in self.taps:

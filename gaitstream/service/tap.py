@@ -11,14 +11,14 @@ class Tap:
     `sample` and `engine_call` calls, repeated on a new engine, give the same messages again.
     """
 
-    def sample(self, t: float, sample: Sample) -> None:
-        """A sample with its host time, that the engine has just taken. References come here too."""
+    def sample(self, t: float, sample: Sample, payloads: list[bytes]) -> None:
+        """A sample with its host time, and the messages that came of it. References come here too."""
 
     def engine_call(self, name: str, t: float) -> None:
         """The engine is about to `advance` to `t`, `flush` or `reset`, or has just taken a `calibrate`."""
 
-    def message(self, topic: str, message: Message, payload: bytes) -> None:
-        """A message was published. `topic` is without the prefix; `payload` is its msgpack."""
+    def messages(self, payloads: list[bytes]) -> None:
+        """The msgpack of messages that were published, and came of no sample."""
 
     def describe(self) -> Message:
         """Fields to add to `status`."""

@@ -40,7 +40,8 @@ class UdpDecoder(DatagramDecoder):
                 self.counts["unknown_sensor"] += 1
             elif sample := self._sample(words, t_arrival):
                 samples.append(sample)
-                self.warn(sensor, "format", None)
+                if self.details:
+                    self.warn(sensor, "format", None)
             else:
                 self.counts["malformed"] += 1
                 layout = " ".join([sensor, "time", *FIELDS[sensor]])

@@ -104,9 +104,12 @@ class DeviceClock:
         floor.observe(t_device, t_arrival)
         step_s, t_before = t_device - self._device_times[-1], self._host_times[-1]
         due = t_before + step_s * (1 + (floor.drift or 0.0))
-        ease_s = (floor.earliest_arrival(t_device) - due) * min(1.0, step_s / _EASE_S)
-        due += max(-_FASTEST_SLEW * step_s, min(ease_s, _FASTEST_SLEW * step_s))
-        t = max(min(due, t_arrival), t_before + _LEAST_STEP_S)
+        ease_s = (floor.earliest_arrival(t_device) - due) * (step_s / _EASE_S if step_s < _EASE_S else 1.0)
+        if abs(ease_s) > _FASTEST_SLEW * step_s:
+            ease_s = math.copysign(_FASTEST_SLEW * step_s, ease_s)
+        t = due + ease_s if due + ease_s < t_arrival else t_arrival
+        if t < t_before + _LEAST_STEP_S:
+            t = t_before + _LEAST_STEP_S
         if len(self._device_times) == 2 * _KNOTS_KEPT:
             del self._device_times[:_KNOTS_KEPT], self._host_times[:_KNOTS_KEPT]
         self._device_times.append(t_device)

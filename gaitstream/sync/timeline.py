@@ -58,15 +58,12 @@ class _Track:
 
     def _by_device_clock(self, t_device: float, t_arrival: float) -> float | None:
         """A sensor that reboots leaves the clock that it shared, until it agrees with that again."""
-        shared = self._shared_clock
+        shared, left_behind = self._shared_clock, t_arrival - self._refused_since > _APART_AFTER_S
         if self._device_clock is not shared and shared.agrees(t_device, t_arrival):
             self._device_clock = shared
-        elif self._device_clock is shared and self._channel.clock and self._is_left_behind(t_arrival):
+        elif left_behind and self._device_clock is shared and self._channel.clock:
             self._device_clock = DeviceClock(self._channel.wrap_s)
         return self._device_clock.to_host(t_device, t_arrival)
-
-    def _is_left_behind(self, t_arrival: float) -> bool:
-        return t_arrival - self._refused_since > _APART_AFTER_S
 
     def describe(self, now: float | None) -> Message:
         stale = now is not None and now - self._t_heard > _STALE_S

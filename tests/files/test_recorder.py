@@ -156,10 +156,10 @@ def test_a_stalled_disk_costs_bounded_memory_and_is_owned_up_to(tmp_path, monkey
     monkeypatch.setattr(recorder, "MOST_QUEUED", 10)
     tap = recorder.Recorder(ServiceConfig(record={"folder": tmp_path}), {"range": {"nominal_rate_hz": 50}})
     path = tap.start_named("walk", "run")
-    tap.sample(0.0, Sample("range", (float("nan"),), 0.0, 7.5))
+    tap.sample(0.0, Sample("range", (float("nan"),), 0.0, 7.5), [])
     tap.engine_call("reset", 0.0)
     for i in range(1, 1000):
-        tap.sample(i / 50, Sample("range", (0.5,), i / 50))
+        tap.sample(i / 50, Sample("range", (0.5,), i / 50), [])
     tap.close()
     recording = read(path)
     first, call, *rest = recording.steps()

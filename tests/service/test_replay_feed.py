@@ -1,5 +1,6 @@
 import math
 
+import msgpack
 import numpy as np
 import pytest
 from harness import ROOT, free_endpoint
@@ -58,16 +59,18 @@ def test_the_affected_side_overrides_the_recordings(gaitstream, subscribe):
 
 class Log(Tap):
     def __init__(self):
-        self.calls, self.messages, self.closed = [], [], False
+        self.calls, self.published, self.closed = [], [], False
 
-    def sample(self, t, sample):
+    def sample(self, t, sample, payloads):
         self.calls.append(("push", (sample.sensor, t, sample.values[:3], sample.values[3:])))
+        self.messages(payloads)
 
     def engine_call(self, name, t):
         self.calls.append((name, () if name == "flush" else (t,)))
 
-    def message(self, topic, message, payload):
-        self.messages.append({k: v for k, v in message.items() if k not in ("run_id", "seq", "t_sent")})
+    def messages(self, payloads):
+        for message in map(msgpack.unpackb, payloads):
+            self.published.append({k: v for k, v in message.items() if k not in ("run_id", "seq", "t_sent")})
 
     def close(self):
         self.closed = True
@@ -84,7 +87,7 @@ def replayed(recording):
 
 def test_a_recorded_reset_reaches_the_consumers_again():
     log = replayed(files.read(RECORDING))
-    assert [(m["action"], m["to"]) for m in of_kind(log.messages, "order")] == [("reset", None)]
+    assert [(m["action"], m["to"]) for m in of_kind(log.published, "order")] == [("reset", None)]
 
 
 def test_what_a_tap_sees_is_enough_to_repeat_the_run(tmp_path):
@@ -98,7 +101,7 @@ def test_what_a_tap_sees_is_enough_to_repeat_the_run(tmp_path):
 
     engine = Engine(FEET, 100.0)
     again = [m for name, arguments in log.calls for m in getattr(engine, name)(*arguments)]
-    assert [m for m in again if m["kind"] != "status"] == [m for m in log.messages if m["kind"] != "status"]
+    assert [m for m in again if m["kind"] != "status"] == [m for m in log.published if m["kind"] != "status"]
     assert len(of_kind(again, "stride")) > 5
-    assert "silent" in {m["sensors"]["right_foot"]["health"] for m in of_kind(log.messages, "status")}
+    assert "silent" in {m["sensors"]["right_foot"]["health"] for m in of_kind(log.published, "status")}
     assert log.closed
