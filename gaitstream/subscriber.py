@@ -17,13 +17,15 @@ from gaitstream.endpoints import connect, is_local
 from gaitstream.errors import GaitstreamError
 from gaitstream.keys import key_folder
 from gaitstream.messages import SIDES, Message
-from gaitstream.remote_clock import FASTEST_DRIFT, ClockPings
+from gaitstream.remote_clock import Pings, RemoteClock
 from gaitstream.wire import DEFAULT_ENDPOINT, KINDS, PER_SAMPLE_KINDS, TIME_FIELDS, unpack
 
 QUEUED_MESSAGES = 100_000  # eight minutes of two feet at 100 Hz; what is lost beyond it is reported
 _SIDED_KINDS = ("event", "phase", "stride", "angles", "trajectory", "cue")
 _REPLY_WITHIN_S = 3.0
 _LONGEST_WAIT_S = 0.05
+_SLOWEST_LOOPBACK_S = 1.0
+_UNREAD_BACKLOG = 1000  # beyond it `status` is no longer queued, or a loop on `latest` would grow for hours
 _log = logging.getLogger(__name__)
 
 
@@ -99,11 +101,12 @@ class Subscriber:
         self._order = itertools.count()
         self._latest: dict[str, Message] = {}
         self._run_id: str | None = None
-        self._created = self._heard_at = perf_counter()
+        self._created = self._drained_at = self._heard_at = perf_counter()
         self._link = "waiting"  # or the last of the notices `connected`, `silent` and `stopped`
+        self._clock: RemoteClock | None = None  # None where the service is on ours
         self._clock_offset_s = 0.0  # ours minus the service's, at most
         self._shift_s = 0.0  # the best estimate of it
-        self._pings: ClockPings | None = None
+        self._pings: Pings | None = None
         self._control: ControlClient | None = None
         self._socket = self._connect()
 
@@ -114,9 +117,10 @@ class Subscriber:
         return self._link == "connected"
 
     def latest(self, topic: str) -> Message | None:
-        """The newest message of a whole topic, such as `phase/left`, or None rather than a stale one.
+        """The newest message of a whole topic, such as `phase/left`. It takes nothing away from `poll`.
 
-        It takes nothing away from `poll`. Raises GaitstreamError for a topic that could never come.
+        None while the service is away, and for a stale `phase` or `angles`; other kinds may be of any age.
+        Raises GaitstreamError for a topic that could never come.
         """
         if topic not in self._latest:
             self._check_whole_topic(topic)
@@ -197,12 +201,14 @@ class Subscriber:
     def _on_our_clock(self, message: Message) -> Message:
         return _shifted(message, self._shift_s) if self._shift_s else message
 
-    def _compare_clocks(self, status: Message) -> None:
-        """Deliveries bound the offset from above and pings from below; the truth is about halfway."""
-        if self._pings is None and (endpoint := control_endpoint(status, self._endpoint)):
-            self._pings = ClockPings(ControlClient(endpoint, status["run_id"], self._keys))
-        least_s = self._pings.least_offset_s() if self._pings else None
-        self._shift_s = self._clock_offset_s if least_s is None else (least_s + self._clock_offset_s) / 2
+    def _compare_clocks(self, clock: RemoteClock, message: Message) -> None:
+        if message["kind"] == "status":
+            if self._pings is None and (endpoint := control_endpoint(message, self._endpoint)):
+                self._pings = Pings(ControlClient(endpoint, message["run_id"], self._keys))
+            if self._pings:
+                self._pings.keep_going(clock)
+        clock.note_delivery(message["t_sent"], perf_counter())
+        self._clock_offset_s, self._shift_s = clock.most_s, clock.offset_s
 
     def close(self) -> None:
         self._leave_control()
@@ -251,6 +257,7 @@ class Subscriber:
                 topic, payload = frames
                 name, message = topic.decode("ascii").removeprefix(self._prefix), unpack(payload)
             except zmq.Again:
+                self._drained_at = perf_counter()
                 break
             except ValueError:
                 continue
@@ -263,15 +270,11 @@ class Subscriber:
                 self._change_link("silent", self._nothing_heard())
 
     def _accept(self, topic: str, message: Message) -> None:
-        now = perf_counter()
         if message["run_id"] != self._run_id:
-            self._begin_run(message, now)
+            self._begin_run(message)
+        if self._clock:
+            self._compare_clocks(self._clock, message)
         # When it was sent counts, not when it was read: a backlog must not pass for a sign of life.
-        drifted_s = self._clock_offset_s + max(0.0, now - self._heard_at) * FASTEST_DRIFT
-        if self._clock_offset_s:
-            self._clock_offset_s = min(drifted_s, now - message["t_sent"])
-            if topic == "status":
-                self._compare_clocks(message)
         self._heard_at = message["t_sent"] + self._clock_offset_s
 
         before = self._latest.get(topic)
@@ -285,21 +288,25 @@ class Subscriber:
             self._change_link("connected", f"Connected to {self._endpoint}.")
 
         if topic.startswith(self._topics):
-            key = topic if message["kind"] in self._newest_only else next(self._order)
+            piles_up = topic == "status" and self._newest_only and len(self._pending) > _UNREAD_BACKLOG
+            key = topic if message["kind"] in self._newest_only or piles_up else next(self._order)
             self._pending[key] = message
             self._pending.move_to_end(key)
             if len(self._pending) > QUEUED_MESSAGES:  # only `latest` is being read
                 self._pending.popitem(last=False)
                 self.missed += 1
 
-    def _begin_run(self, message: Message, now: float) -> None:
+    def _begin_run(self, message: Message) -> None:
         restarted = self._run_id is not None
         self._run_id = message["run_id"]
         self._latest.clear()
         for topic in [key for key in self._pending if isinstance(key, str)]:
             del self._pending[topic]
-        on_our_clock = self._created <= message["t_sent"] <= now
-        self._clock_offset_s = self._shift_s = 0.0 if on_our_clock else now - message["t_sent"]
+        # A hub or a tunnel on loopback may still lead to another machine.
+        earliest = max(self._created, self._drained_at - _SLOWEST_LOOPBACK_S)
+        on_our_clock = is_local(self._endpoint) and earliest <= message["t_sent"] <= perf_counter()
+        self._clock = None if on_our_clock else RemoteClock()
+        self._clock_offset_s = self._shift_s = 0.0
         self._leave_control()
         if restarted:
             self.restarts += 1

@@ -114,6 +114,26 @@ def test_a_backlog_from_a_dead_service_is_not_taken_for_fresh(service, clock_ahe
     assert service.notices[-1] == "connected"
 
 
+def test_a_clock_that_is_a_little_behind_is_not_taken_for_ours(service):
+    subscriber = service.subscriber("event")
+    assert not subscriber.poll(2.5)
+    service.clock_ahead_s = -2.0
+    before = time.perf_counter()
+    service.deliver()
+    assert subscriber.latest("status")["t_sent"] >= before
+
+
+def test_heartbeats_do_not_pile_up_behind_latest(service):
+    subscriber = service.subscriber()
+    for n in range(3000):
+        service.send("status", state="running")
+        if n % 100 == 0:
+            service.send("event", side="left", name="ic")
+    service.deliver()
+    kinds = [message["kind"] for message in subscriber.poll()]
+    assert kinds.count("event") == 30 and kinds.count("status") < 1100 and subscriber.missed == 0
+
+
 @pytest.mark.parametrize("prefix", ["", "bay2/"])
 def test_other_walkers_and_foreign_messages_are_ignored(service, prefix):
     subscriber = service.subscriber(prefix=prefix)
