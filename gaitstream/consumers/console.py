@@ -7,7 +7,8 @@ from contextlib import ExitStack, suppress
 from gaitstream.background_writer import BackgroundWriter
 
 _QUEUED_LINES = 200
-_CLEAR_LINE = "\r\x1b[K"
+# Windows' classic console prints escape codes as they are.
+_CLEAR_LINE = f"\r{' ' * 79}\r" if sys.platform == "win32" else "\r\x1b[K"
 
 
 class Console:

@@ -34,6 +34,8 @@ class Link:
             before, self._status = self._status, message
             if before and before["run_id"] != message["run_id"]:
                 return "reset"
+            if before and message["seq"] > before["seq"] + 1:  # a stop may have been lost with them
+                return "stop"
         elif kind == "order" and message["to"] in (None, self._name):
             is_outdated = message["action"] == "arm" and now - message["t_sent"] > _OLDEST_ORDER_S
             return None if is_outdated else str(message["action"])

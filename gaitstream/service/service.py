@@ -163,6 +163,7 @@ class Service:
         self.publish(
             {"kind": "order", "t": self.feed.now(), "action": action, "to": to, "changes": changes or {}}
         )
+        self.publish_status()  # a consumer that misses the order then misses a status too, and knows it
 
     def status(self) -> Message:
         status = self._board.compose(self.feed.now(), self._state, self.feed.describe())

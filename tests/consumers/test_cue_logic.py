@@ -117,6 +117,13 @@ def test_stop_and_arm_interrupt_the_cues_and_a_reset_ends_them(stream):
     assert run.session.stage == "ended"
 
 
+def test_a_baseline_that_was_reset_leaves_no_tempo_for_the_next_walker():
+    run = CueRun(mode="adaptive").play(walk_and_stream(sensors=("left_foot",))[1])
+    assert "need a sensor on each" in run.session.state(36.0)
+    run.play([order(36.0, "reset")])
+    assert run.session.settings["tempo_spm"] is None
+
+
 def test_the_report_has_each_stage_and_the_asynchrony(stream):
     run = CueRun(mode="locked", phase_shift=-0.1, cue_s=12, after_s=10).play(stream)
     report = run.session.report()

@@ -59,6 +59,12 @@ def test_it_does_nothing_until_it_is_armed_by_its_own_name(stream):
     assert not controller.armed
 
 
+@pytest.mark.parametrize(("seq", "goes_on"), [(1, True), (5, False)])
+def test_a_broken_connection_disarms_as_it_may_have_lost_a_stop(stream, seq, goes_on):
+    out = levels(stream, ARM, status(20.0) | {"seq": seq}, **PROFILE)
+    assert between(out, 0, 20).any() and between(out, 20.01).any() == goes_on
+
+
 @pytest.mark.parametrize("delay_s", [0.0, 0.12])
 def test_the_peak_is_felt_at_its_phase_whatever_the_actuator_delay(walk, stream, delay_s):
     out = levels(stream, ARM, output={"kind": "terminal", "delay_s": delay_s}, **PROFILE)

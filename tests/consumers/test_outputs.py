@@ -20,7 +20,7 @@ def posted():
 
 @pytest.fixture
 def opened(cleanup, posted):
-    host = Host(Console(), lambda *request: posted.append(request), cleanup)
+    host = Host(Console(), lambda *request: posted.append(request) or True, cleanup)
     return lambda side, **table: settings.check({side: table}, CueConfig, "x").outputs[side].open(side, host)
 
 
@@ -80,3 +80,10 @@ def test_a_bridge_pulse_is_a_request_that_the_service_takes(opened, posted):
     assert COMMANDS[name](**arguments).model_dump() == {"node": 3, "intensity": 0.5, "pulse_s": 0.1}
     with pytest.raises(GaitstreamError, match="node"):
         opened("right", kind="bridge", node=7)
+
+
+def test_a_bridge_pulse_that_cannot_reach_the_service_does_not_pass_for_given(cleanup):
+    config = settings.check({"left": {"kind": "bridge", "node": 3}}, CueConfig, "x")
+    output = config.outputs["left"].open("left", Host(Console(), lambda *_: False, cleanup))
+    with pytest.raises(GaitstreamError, match=r"\[control\] endpoint"):
+        output.pulse(0.5, 0.1)

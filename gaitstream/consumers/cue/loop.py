@@ -25,6 +25,10 @@ _KEYS = {
     "<": ("phase_shift", -0.02),
 }
 _HELP = "Keys: + - tempo, I i intensity, L l pulse length, > < shift, space stops and resumes, q ends."
+_UNPUBLISHED = (
+    "The cues are given, but not published or recorded; give the service a [control] endpoint that this "
+    "machine can reach."
+)
 _MARKS = {"during": "cueing", "after": "after cueing"}
 
 
@@ -35,7 +39,7 @@ def run(config: CueConfig, session: Session, should_end: Callable[[], bool]) -> 
         if console.has_keys:
             console.say(_HELP)
         gc.freeze()
-        stage, wait_s = session.stage, 0.0
+        stage, wait_s, all_published = session.stage, 0.0, True
         while session.stage != "ended" and not should_end():
             for message in subscriber.poll(wait_s):
                 session.take(message, perf_counter())
@@ -50,7 +54,9 @@ def run(config: CueConfig, session: Session, should_end: Callable[[], bool]) -> 
                 wait_until(due.deadline)
                 if cue := session.give(due, perf_counter()):
                     outputs[cue["side"]].pulse(cue["intensity"], cue["pulse_s"])
-                    host.post("cue", cue)
+                    if not host.post("cue", cue) and all_published:
+                        all_published = False
+                        console.say(_UNPUBLISHED)
             if session.stage != stage and (stage := session.stage) in _MARKS:
                 host.post("mark", {"text": _MARKS[stage]})
             if session.stage != "ended":

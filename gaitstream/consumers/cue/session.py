@@ -166,10 +166,13 @@ class Session:
         config = self._config
         if config.mode == "locked":
             return Locked(self._link, config)
+        own_pct = baseline.asymmetry_pct()
+        if config.mode == "adaptive" and own_pct is None:
+            return None
         assert baseline.cadence_spm
         tempo_spm = self.settings["tempo_spm"] or baseline.cadence_spm * config.tempo_pct / 100
         self.settings["tempo_spm"] = tempo_spm
         if config.mode == "even":
             return Metronome(self._link, config, tempo_spm)
-        own_pct = baseline.asymmetry_pct()
-        return None if own_pct is None else Adaptive(self._link, config, tempo_spm, own_pct)
+        assert own_pct is not None
+        return Adaptive(self._link, config, tempo_spm, own_pct)

@@ -2,6 +2,7 @@
 
 from gaitstream import cue_limits
 from gaitstream.consumers.outputs.base import Host, Output, OutputConfig
+from gaitstream.errors import GaitstreamError
 
 
 class BridgeConfig(OutputConfig):
@@ -20,4 +21,8 @@ class Node(Output):
         self._host = host
 
     def pulse(self, intensity: float, seconds: float) -> None:
-        self._host.post("pulse", {"node": self._node, "intensity": intensity, "pulse_s": seconds})
+        if not self._host.post("pulse", {"node": self._node, "intensity": intensity, "pulse_s": seconds}):
+            raise GaitstreamError(
+                f"A pulse for node {self._node} cannot reach the service; run this on the service's "
+                "machine, or give the service a [control] endpoint that this one can reach."
+            )
