@@ -1,6 +1,9 @@
 """Turns a recording into events.csv, strides.csv, summary.csv and report.html."""
 
+import os
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,12 +11,21 @@ from typing import Any
 from gaitstream.analysis import report
 from gaitstream.analysis.metrics import METRICS, symmetry_pct
 from gaitstream.analysis.output import csv_file, write_csv
+from gaitstream.analysis.page import SIGNATURE
 from gaitstream.analysis.playback import Playback, Progress
 from gaitstream.analysis.walk import Walk, why_left_out
+from gaitstream.errors import GaitstreamError
 from gaitstream.files import read
 from gaitstream.messages import OTHER_SIDE, SIDES, Event, Stride
 
-RESULT_FILES = ("events.csv", "strides.csv", "summary.csv", "report.html")
+_MARKS_OF_OUR_FILES = {
+    "events.csv": "t_detected",
+    "strides.csv": "left_out",
+    "summary.csv": "recording.(recorded_s|error)",
+    "report.html": SIGNATURE,
+}
+_MARKED_WITHIN_BYTES = 4096  # of either end
+RESULT_FILES = tuple(_MARKS_OF_OUR_FILES)
 _EVENT_COLUMNS = [*dict.fromkeys(["t", "side", "name", *Event.__annotations__, "t_detected"])]
 _STRIDE_COLUMNS = [*dict.fromkeys(["t", "t_start", "side", *Stride.__annotations__, "left_out", "period"])]
 _EVENT_COLUMNS.remove("kind")
@@ -36,7 +48,21 @@ class Outcome:
     sensors: list[str]
 
 
+def refuse_foreign_files(out: Path) -> None:
+    """Results replace earlier results, but a lab's own reference may be called events.csv too."""
+    for name, mark in _MARKS_OF_OUR_FILES.items():
+        with suppress(OSError), (out / name).open("rb") as file:
+            head = file.read(_MARKED_WITHIN_BYTES)
+            file.seek(max(file.seek(0, os.SEEK_END) - _MARKED_WITHIN_BYTES, 0))
+            if head and not re.search(mark.encode(), head + file.read()):
+                raise GaitstreamError(
+                    f"{out / name} was not written by gaitstream, and would be replaced; "
+                    "choose another --out."
+                )
+
+
 def analyze(job: Job, progress: Progress | None = None) -> Outcome:
+    refuse_foreign_files(job.out)
     playback = Playback(read(job.path, **job.reading), job.affected_side)
     zero = playback.zero
     walk = Walk(zero)

@@ -14,7 +14,7 @@ from typing import Any
 from urllib.parse import quote
 
 from gaitstream.analysis import page
-from gaitstream.analysis.analyze import RESULT_FILES, Job, Outcome, analyze
+from gaitstream.analysis.analyze import RESULT_FILES, Job, Outcome, analyze, refuse_foreign_files
 from gaitstream.analysis.metrics import METRICS, number
 from gaitstream.analysis.output import discard_unfinished, write_csv
 from gaitstream.analysis.page import clock, tag
@@ -42,6 +42,7 @@ def names_for(paths: Sequence[Path]) -> list[str]:
 
 def analyze_all(jobs: Sequence[Job], out: Path, progress: Progress) -> dict[str, Outcome | GaitstreamError]:
     """One recording's failure does not stop the others."""
+    refuse_foreign_files(out)
     if not kernels_cached():
         warm_up()  # once, and not in each worker
     context = multiprocessing.get_context("spawn")

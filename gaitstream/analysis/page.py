@@ -7,6 +7,8 @@ from pathlib import Path
 
 from gaitstream.analysis.output import replacing
 
+SIGNATURE = "Made by gaitstream"
+
 
 class Html(str):
     """Markup that is safe as it is."""
@@ -67,7 +69,7 @@ def clock(seconds: float) -> str:
 
 def write(path: Path, title: str, subtitle: str, *children: str) -> None:
     style = resources.files(__package__).joinpath("page.css").read_text(encoding="utf-8")
-    footer = tag("footer", "Made by gaitstream, which is research software and no medical device.")
+    footer = tag("footer", f"{SIGNATURE}, which is research software and no medical device.")
     body = tag("body", tag("h1", title), tag("p", subtitle, class_="subtitle"), *children, footer)
     with replacing(path) as file:
         file.write(

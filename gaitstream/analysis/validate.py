@@ -47,8 +47,7 @@ def validate(
     found = _listen(playback, progress)
     start, end = playback.start - playback.zero, playback.end - playback.zero
     notes = [*recording.notes, *reference.notes]
-    if offset_s is None:
-        _count_from_zero(reference, playback, notes)
+    _count_from_zero(reference, offset_s or 0.0, playback, notes)
     sides = [side for side in SIDES if any(name.startswith((side, "range")) for name in recording.rates)]
     if list(recording.rates) == ["range"]:
         sides = ["unknown"]
@@ -95,9 +94,10 @@ def _listen(playback: Playback, progress: Progress | None) -> Found:
     return found
 
 
-def _count_from_zero(reference: Reference, playback: Playback, notes: list[str]) -> None:
+def _count_from_zero(reference: Reference, offset_s: float, playback: Playback, notes: list[str]) -> None:
     """A reference may count as the tables do, or be on the recording's own clock, or have dates."""
     times = np.array([each.t for each in reference.events] + [each["t"] for each in reference.strides])
+    times += offset_s
     start, end = playback.start - playback.zero, playback.end - playback.zero
     zeros = (0.0, playback.zero, playback.zero + playback.recording.origin)
     zero = min(

@@ -3,6 +3,7 @@
 One module a command. Each imports what it needs inside its function, so that --help answers at once.
 """
 
+import io
 import logging
 import sys
 from typing import Annotated
@@ -77,6 +78,8 @@ def _options(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the code page of a redirected output
+        sys.stdout.reconfigure(errors="backslashreplace")
     log = logging.getLogger("gaitstream")
     log.addHandler(logging.StreamHandler(sys.stderr))
     log.setLevel(logging.INFO)

@@ -66,6 +66,9 @@ def recognise(heading: str) -> Column | None:
         return None
     state = re.fullmatch(r"/jointset/\w+/(\w+)/value", heading, re.IGNORECASE)  # in an OpenSim states file
     name, unit = name_and_unit(state[1] if state else heading)
+    repeated = re.fullmatch(r"(.+)\.\d+", heading)  # as pandas renames a second column of one name
+    if repeated and (first := recognise(repeated[1])) and first.holds == "time":
+        return first
     if name in _TIME_NAMED_BY_UNIT:
         return Column("time", unit=_TIME_NAMED_BY_UNIT[name])
     for holds, pattern in _PLAIN.items():

@@ -19,6 +19,7 @@ from gaitstream.files.timing import Clock
 from gaitstream.files.units import Hints
 
 SUFFIXES = (".txt", ".csv", ".tsv", ".mot", ".sto", ".dat")
+_ANY_SIGNAL = {holds for wanted in SIGNALS.values() for holds in wanted}
 _MOST_LABELS = 64
 _SAME_RATE_WITHIN = 0.05
 _OWN_CLOCK_BELOW_S = 1e5  # a later start is a date or a device's uptime, and not time into a trial
@@ -114,7 +115,7 @@ def _sensors_in(table: Table) -> Iterator[_Sensor]:
     groups = _groups(table, known, maker)
     for (kind, label), signals in groups.items():
         plain = _beside(filled, label, min(signals))
-        if "label" in plain and len(groups) == 1:
+        if "label" in plain and (len(groups) == 1 or (kind, label) == ("imu", "")):
             at = plain["label"][0]
             for each in _labels(table, at):
                 yield _Sensor(table, maker, kind, each, signals, plain, (at, each))
@@ -127,7 +128,7 @@ def _beside(known: list[tuple[int, Column]], label: str, first: int) -> dict[str
 
     def worse(each: tuple[int, Column]) -> tuple[bool, int, bool, int]:
         index, column = each
-        starts_its_table = index < first and any(i < index and c.holds[-2:] == "_z" for i, c in known)
+        starts_its_table = index < first and any(i < index and c.holds in _ANY_SIGNAL for i, c in known)
         return column.label != label, column.rank, not starts_its_table, -index if starts_its_table else index
 
     own = [each for each in known if each[1].label in ("", label)]
@@ -244,6 +245,10 @@ def _unstated_rate(sensor: _Sensor, counter: int, notes: list[str]) -> float:
 
 def _line_up(sensors: dict[str, _Sensor], clocks: dict[str, Clock], notes: list[str]) -> float:
     """Put the sensors on one clock. Returns the time on it from which the user would count."""
+    # A force file that lies beside them has no say in where the worn sensors' times begin.
+    sensors = {site: each for site, each in sensors.items() if each.kind != "reference"} or sensors
+    moved = [clock for site, clock in clocks.items() if site in sensors or clock.arbitrary]
+    clocks = {site: clocks[site] for site in sensors}
     lead, *others = clocks.values()
     for clock in others:
         if clock.wrap and clock.wrap == lead.wrap:  # it may have wrapped between their first rows
@@ -258,7 +263,7 @@ def _line_up(sensors: dict[str, _Sensor], clocks: dict[str, Clock], notes: list[
             "The sensors were not synchronised, and are taken to start together. Figures that relate one "
             "sensor to another, such as step time and double support, are off by any difference."
         )
-        for clock in clocks.values():
+        for clock in moved:
             clock.start_s = 0.0
         return 0.0
     if spread > shortest_s:
@@ -268,7 +273,7 @@ def _line_up(sensors: dict[str, _Sensor], clocks: dict[str, Clock], notes: list[
         )
     if not all(clock.arbitrary for clock in clocks.values()):
         return 0.0
-    for clock in clocks.values():
+    for clock in moved:
         clock.start_s -= min(starts)
     # Dates are kept for a reference that has them too. A device's count says nothing.
     return 0.0 if lead.wrap not in (None, DAY_S) else min(starts)

@@ -44,12 +44,13 @@ def maker_of(table: Table) -> Maker:
             remedy="export it with Acceleration and Angular Velocity, or log in the Rate Quantities mode",
         )
     if "packetcounter" in names or ("counter" in names and table.preamble.lstrip('"').startswith("//")):
+        tells_its_rate = rate_hz or "sampletimefine" in names
         serial = re.search(r"[0-9A-F]{8}$", table.path.stem, re.IGNORECASE)
         return Maker(
             _setting(table, "deviceid") or (serial[0] if serial else ""),
             rate_hz,
             {"acc": "m/s2", "gyr": "rad/s"},
-            ("counter", "fine_time", "time"),
+            ("counter", "fine_time", "time") if tells_its_rate else ("time", "counter"),
             counter_wrap=1 << 16,
             usual_rate_hz=_USUAL_AWINDA_HZ,
             remedy="export it again with Acceleration and Rate of Turn ticked",

@@ -198,3 +198,22 @@ def test_the_real_export_is_analysed_as_it_stands(real_export, tmp_path):
     assert summary["steady_strides"] > 50
     assert summary["left_length_m"] == pytest.approx(summary["right_length_m"], rel=0.08)
     assert "velocity increments show 100 Hz" in report(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["events.csv", "strides.csv", "summary.csv", "report.html"])
+def test_a_labs_own_file_of_the_same_name_is_not_replaced(tmp_path, name):
+    export_files.plain(WALK, tmp_path / "walk")
+    for _ in range(2):  # its own results are
+        run(tmp_path / "walk", tmp_path / "out")
+    (tmp_path / "out" / name).write_text("t,side,name\n1.0,left,ic\n")
+    with pytest.raises(GaitstreamError, match=f"{name} was not written by gaitstream"):
+        run(tmp_path / "walk", tmp_path / "out")
+    assert (tmp_path / "out" / name).read_text() == "t,side,name\n1.0,left,ic\n"
+
+
+def test_a_name_that_the_outputs_code_page_lacks_is_no_error(gaitstream, tmp_path, monkeypatch):
+    export_files.plain(WALK, tmp_path / "Łukasz")
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    command = gaitstream("analyze", "Łukasz", "--out", "Łukasz results")
+    assert command.wait() == 0, command.stderr
+    assert "ukasz results" in command.stdout

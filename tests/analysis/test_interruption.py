@@ -16,6 +16,9 @@ from gaitstream.sim import simulate
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
 
 
+EARLIER = "Made by gaitstream, earlier"
+
+
 @pytest.fixture(scope="module")
 def long_walks(tmp_path_factory):
     """Half an hour each, so that there is time to interrupt."""
@@ -63,7 +66,7 @@ def wait_for_writing(folder):
 def test_an_interruption_leaves_only_the_earlier_results(analyze, long_walks, tmp_path, count, how):
     earlier = tmp_path / "out" / "report.html"
     earlier.parent.mkdir()
-    earlier.write_text("earlier")
+    earlier.write_text(EARLIER)
     process = analyze(long_walks[:count])
     wait_for_writing(tmp_path)
     if how == "ctrl-c":
@@ -74,7 +77,7 @@ def test_an_interruption_leaves_only_the_earlier_results(analyze, long_walks, tm
     assert process.returncode == 130
     assert [line for line in said.splitlines() if not line.startswith("Compiling")] == []
     assert [path for path in earlier.parent.rglob("*") if path.is_file()] == [earlier]
-    assert earlier.read_text() == "earlier"
+    assert earlier.read_text() == EARLIER
 
 
 def test_workers_do_not_outlive_a_killed_command(analyze, long_walks, tmp_path):

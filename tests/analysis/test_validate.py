@@ -139,6 +139,29 @@ def test_foot_loads(tmp_path, kind):
     assert_has_the_contacts(reference, 0.002)
 
 
+def test_a_switch_named_like_an_event_is_not_read_as_times(tmp_path):
+    t = np.arange(0, WALK.imu["left_foot"].t[-1], 0.001)
+    header = ["time", "left_foot_contact", "right_foot_contact"]
+    columns = [(load(side, t) > 20).astype(int) for side in SIDES]
+    assert_has_the_contacts(read_reference(write(tmp_path / "f.csv", header, [t, *columns])), 0.002)
+
+
+def test_a_long_stand_does_not_raise_the_threshold(tmp_path):
+    t = np.arange(-120, WALK.imu["left_foot"].t[-1], 0.002)
+    columns = [np.where(t < 0, 350, load(side, t)) for side in SIDES]
+    reference = read_reference(write(tmp_path / "f.csv", ["time", "Left Fz", "Right Fz"], [t, *columns]))
+    assert_has_the_contacts(reference, 0.002)
+
+
+def test_an_offset_adds_to_a_reference_on_the_recordings_own_clock():
+    path = ROOT / "tests" / "files" / "recordings" / "format_1.mcap"
+    plain, moved = (
+        overall(validate(read(path), read_reference(path), offset_s).event_figures(), "name")["ic"]["bias_ms"]
+        for offset_s in (None, 0.02)
+    )
+    assert plain - moved == pytest.approx(20, abs=0.1)
+
+
 def test_a_recording_can_be_its_own_reference():
     path = ROOT / "tests" / "files" / "recordings" / "format_1.mcap"
     figures = overall(validate(read(path), read_reference(path)).event_figures(), "name")["ic"]
@@ -205,6 +228,13 @@ def test_a_cropped_c3d_file_by_each_method(tmp_path, folder, method, within):
     result = validate(read(folder), reference)
     assert overall(result.event_figures(), "name")["ic"]["f1_pct"] > 93
     validation_report.write(tmp_path, result)
+
+
+def test_a_contact_that_a_c3d_file_lacks_makes_no_double_stride(tmp_path, folder):
+    lacking = [each for each in CONTACTS if each[0] != WALK.times("ic", "left")[4]]
+    reference = read_reference(c3d(tmp_path / "lab.c3d", WALK, lacking))
+    lengths = [row for row in validate(read(folder), reference).strides if row["metric"] == "length_m"]
+    assert max(abs(row["measured"] - row["reference"]) for row in lengths if row["measured"]) < 0.3
 
 
 @pytest.mark.parametrize("options", [{"treadmill": True}, {"plan": [Walk(7), Turn(180), Walk(7)]}])

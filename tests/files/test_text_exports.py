@@ -226,3 +226,35 @@ def test_what_is_no_recording_is_refused(tmp_path, content):
     (tmp_path / "a.csv").write_bytes(content)
     with pytest.raises(GaitstreamError, match="holds no recording"):
         read(tmp_path / "a.csv")
+
+
+def test_a_time_column_beats_a_packet_counter_of_no_stated_rate(tmp_path):
+    count = np.arange(len(IMU.t))
+    header = ["time", "packet_counter", *SIGNALS]
+    path = write(tmp_path / "left_foot.csv", header, [count / 200, count, *signals(IMU)])
+    assert read(path).rates == {"left_foot": 200}
+
+
+def test_a_force_file_beside_the_sensors_does_not_move_their_times(tmp_path):
+    export_files.mt_manager(WALK, tmp_path)
+    for path in tmp_path.glob("*.xml"):
+        path.unlink()
+    for path, site in zip(tables_in(tmp_path), FEET, strict=True):
+        path.rename(tmp_path / f"{site}.txt")
+    write(tmp_path / "forces.csv", ["time", "left_force", "right_force"], [IMU.t, IMU.t, IMU.t])
+    assert {stream.whole()[0][0] for stream in read(tmp_path).streams.values()} == {0.0}
+
+
+@pytest.mark.parametrize("second", ["time", "time.1"])
+def test_tables_of_any_signal_side_by_side_keep_their_own_times(tmp_path, second):
+    header = ["time", "left_force", second, "right_force"]
+    streams = read(write(tmp_path / "f.csv", header, [IMU.t, IMU.t, IMU.t + 0.5, IMU.t])).streams
+    assert [streams[f"{side}_reference"].whole()[0][0] for side in ("left", "right")] == [0.0, 0.5]
+
+
+def test_a_further_signal_does_not_hide_the_column_that_names_the_sensor(tmp_path):
+    rows = [(t, site, *acc, *gyr, 1) for site, t, acc, gyr in WALK.samples(FEET)]
+    path = write(
+        tmp_path / "walk.csv", ["time", "sensor", *SIGNALS, "contact"], list(zip(*rows, strict=True))
+    )
+    assert_is_the_walk(read(path))

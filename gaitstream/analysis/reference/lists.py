@@ -63,6 +63,8 @@ def read(path: Path) -> Reference | None:
     if table is None:
         return None
     layout, reference = _Layout.of(table.names), Reference(f"the list in {path.name}")
+    if layout.time is not None and layout.events and all(_is_a_load(table, each) for each in layout.events):
+        return None
     unknown: Counter[str] = Counter()
     numeric = [*([] if layout.time is None else [layout.time]), *layout.events, *layout.metrics]
     factors = {column: _factor(table, column, layout) for column in numeric}
@@ -90,6 +92,13 @@ def read(path: Path) -> Reference | None:
             f"A stride metric in {path.name} is taken to be of the stride that ends at its row."
         )
     return reference
+
+
+def _is_a_load(table: Table, column: int) -> bool:
+    """A name like `left_foot_contact` fits a switch too. But a switch repeats itself, and times do not."""
+    known = recognise(table.names[column])
+    cells = [row[column] for row in table.first_rows if column < len(row) and row[column]]
+    return known is not None and known.holds == "load" and 2 * len(set(cells)) < len(cells)
 
 
 def _take_row(

@@ -74,11 +74,12 @@ def _threshold(load: Floats, what: str, notes: list[str]) -> float:
     if len(levels := np.unique(load)) <= 2:
         notes.append(f"{what.capitalize()} is a switch, taken to be high while the foot is down.")
         return float(levels.mean())
-    unloaded, peak = (float(each) for each in np.quantile(load, [0.1, 0.99]))
+    least, peak = (float(each) for each in np.quantile(load, [0.005, 0.999]))
+    # From the swings alone, which are few where the walker mostly stands.
+    unloaded = float(np.median(load[load <= least + 2 * CONTACT_SHARE * (peak - least)]))
     if peak - unloaded > _NEWTONS_ABOVE:
-        notes.append(
-            f"A foot is down while {what} is {CONTACT_N:g} N above its unloaded value (--threshold)."
-        )
-        return unloaded + CONTACT_N
-    notes.append(f"A foot is down while {what} is above {CONTACT_SHARE:.0%} of its peak (--threshold).")
-    return unloaded + CONTACT_SHARE * (peak - unloaded)
+        threshold, reason = unloaded + CONTACT_N, f"{CONTACT_N:g} N over its unloaded value"
+    else:
+        threshold, reason = unloaded + CONTACT_SHARE * (peak - unloaded), f"{CONTACT_SHARE:.0%} of its peak"
+    notes.append(f"A foot is down while {what} is above {threshold:.3g}, which is {reason} (--threshold).")
+    return threshold

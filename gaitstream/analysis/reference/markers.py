@@ -93,9 +93,8 @@ def add_lengths(reference: Reference, markers: Markers) -> None:
             )
             length = float(np.linalg.norm(foot[last] - foot[first] - belt * (t[last] - t[first])))
             if np.isfinite(length):
-                reference.strides.append(
-                    {"side": side, "t": end, "length_m": length, "speed_mps": length / (end - start)}
-                )
+                stride = {"side": side, "t_start": start, "t": end}
+                reference.strides.append(stride | {"length_m": length, "speed_mps": length / (end - start)})
 
 
 def _forward(markers: Markers, foot: Floats) -> Floats:

@@ -41,7 +41,10 @@ class Reference:
 
     def shift(self, seconds: float) -> None:
         self.events = [each._replace(t=each.t + seconds) for each in self.events]
-        self.strides = [each | {"t": each["t"] + seconds} for each in self.strides]
+        self.strides = [
+            each | {name: each[name] + seconds for name in ("t", "t_start") if name in each}
+            for each in self.strides
+        ]
         self.spans = {side: [(a + seconds, b + seconds) for a, b in own] for side, own in self.spans.items()}
 
     def times(self, side: str, name: str) -> list[float]:
