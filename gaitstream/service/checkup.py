@@ -1,5 +1,6 @@
 """Judges the sensors before a walk: do they stream, do they feel gravity, and is left on the left."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from statistics import fmean
@@ -26,7 +27,7 @@ class Checkup:
     probe: Probe
     show: Callable[[Readings], None]
     ask: Callable[[str], None]
-    sides: dict[str, str] = field(default_factory=dict)  # by sensor: confirmed, swapped, still or unclear
+    sides: dict[str, str] = field(default_factory=dict)  # by sensor: what `judge_side` says
 
     def connect(self, patience_s: float) -> None:
         self.ask("Connecting. Stand still.")
@@ -36,8 +37,9 @@ class Checkup:
     def find_sides(self) -> None:
         """A sensor is on the leg in whose turn it moved. That holds for a weak leg, and for one sensor."""
         streams = _streams(self.probe.readings())
-        sensors = [name for name, each in streams.items() if each.heard and _side(name) in SIDES]
-        if not sensors:
+        sensors = [name for name in streams if _side(name) in SIDES]
+        if not any(streams[name].heard for name in sensors):
+            self.sides = dict.fromkeys(sensors, "unheard")
             return
         motion = {side: self._take_turn(side, sensors) for side in SIDES}
         for name in sensors:
@@ -52,7 +54,9 @@ class Checkup:
         found = self.probe.errors()
         for name, reading in self.probe.readings().items():
             found += [each["text"] for each in reading.status["warnings"] if each["code"] not in _LIMITS]
-            found += _stream_problems(name, reading) + _side_problems(name, self.sides.get(name))
+            found += _stream_problems(name, reading)
+            if reading.heard:
+                found += _side_problems(name, self.sides.get(name))
         return list(dict.fromkeys(found))
 
     def _take_turn(self, side: str, sensors: list[str]) -> dict[str, float]:
@@ -75,7 +79,11 @@ class Checkup:
         if not self._watch(_REACT_S, moving):
             return dict.fromkeys(sensors, 0.0)
         self._watch(_TURN_S, note)
-        return {name: fmean(now[name].motion or 0.0 for now in seen) for name in sensors}
+        # A sensor that dropped out must not pass for one that kept still.
+        return {
+            name: fmean((now[name].motion or 0.0) if now[name].heard else math.nan for now in seen)
+            for name in sensors
+        }
 
     def _watch(self, seconds: float, until: Callable[[Readings], bool]) -> bool:
         def look(now: Readings) -> bool:
@@ -86,6 +94,8 @@ class Checkup:
 
 
 def judge_side(in_own_turn: float, in_other_turn: float) -> str:
+    if math.isnan(in_own_turn + in_other_turn):
+        return "unheard"
     if max(in_own_turn, in_other_turn) <= 1:
         return "still"
     if in_own_turn > _CLEARLY_MORE * in_other_turn:
@@ -132,6 +142,8 @@ def _side_problems(name: str, verdict: str | None) -> list[str]:
             f"{name} is on the {OTHER_SIDE[_side(name)].upper()} leg; "
             "move the sensor or change its site, or the wrong leg will be driven."
         ]
+    if verdict == "unheard":
+        return [f"{name} was silent during a turn, so its side is not confirmed; run the check again."]
     if verdict == "still":
         return [f"{name} moved with neither leg; check that it is worn, and swing the leg further."]
     if verdict == "unclear":

@@ -44,6 +44,8 @@ class ThreadedSource(Source):
     def open(self) -> socket.socket:
         self._bell.setblocking(False)
         self._bell_push.setblocking(False)
+        with suppress(OSError):  # on Windows the pair is TCP, which would hold a ring back
+            self._bell_push.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return self._bell
 
     def start(self) -> None:

@@ -30,7 +30,7 @@ class UdpDecoder(DatagramDecoder):
         self._widths = {sensor: len(FIELDS[sensor]) for sensor in sensors}
 
     def decode(self, packet: bytes, sender: str, t_arrival: float) -> list[Sample]:
-        lines = packet.rstrip(b"\0").decode("ascii").replace(",", " ").splitlines()
+        lines = packet.rstrip(b"\0").decode("utf-8-sig", "replace").replace(",", " ").splitlines()
         if len(lines) > MOST_LINES:
             raise ValueError("too many lines")
         samples = []

@@ -14,6 +14,7 @@ _RATE_TOLERANCE = 0.1
 _STALE_S = 1.0  # the figures of a sensor that has been silent for this long are not shown
 _APART_AFTER_S = 0.5  # a sensor that disagrees with its shared clock for this long is timed alone
 _UNUSABLE_AFTER_S = 1.0
+_BEHIND_MS = 100.0  # on average over seconds, which no working link is
 
 
 class _Track:
@@ -102,6 +103,11 @@ class _Track:
             texts["clock"] = (
                 f"{sensor} no longer shares the clock of the other sensors, and is timed on its own; "
                 "synchronise the sensors again."
+            )
+        elif self._channel.clock and figures and figures.jitter_ms > _BEHIND_MS:
+            texts["clock"] = (
+                f"{sensor} is about {figures.jitter_ms:.0f} ms behind the clock that it shares; check its "
+                "link, and if it has a clock of its own, set shared_clock = false."
             )
         return [{"code": code, "text": text} for code, text in texts.items()]
 

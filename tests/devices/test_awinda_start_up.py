@@ -123,6 +123,22 @@ def test_a_missing_mtw_is_named_and_the_others_stream(station, monkeypatch):
     assert "00B40009 of pelvis has not joined" in warnings_of(readings["pelvis"])
 
 
+def test_a_missing_mtw_is_not_awaited_at_length_again(station, monkeypatch):
+    monkeypatch.setattr(startup, "WAIT_FOR_MTW_S", 0.1)
+    [source] = station.sources()
+    config = awinda.AwindaConfig(**{**source, "sensors": {**source["sensors"], "pelvis": "00B40009"}})
+    for _ in range(2):
+        driver = config.create()
+        driver.open()
+        driver.start()
+        try:
+            wait_until(driver.read)
+        finally:
+            driver.close()
+            driver._thread.join()
+        monkeypatch.setattr(startup, "WAIT_FOR_MTW_S", 1e9)
+
+
 def test_listening_sends_nothing(station):
     station.measuring = True
     with probing({**station.sources()[0], "listen_only": True}) as probe:

@@ -35,6 +35,23 @@ def test_check_follows_a_wearer_and_finds_the_swapped_pair(gaitstream, tmp_path)
     assert "left_foot is on" not in command.stderr
 
 
+def test_check_does_not_pass_a_sensor_that_came_after_the_turns(gaitstream, tmp_path):
+    def wearer():
+        for n in itertools.count():
+            if n % 10 == 0:
+                request = (command.stdout.splitlines() or [""])[-1]
+            yield n / 100, "left_shank", (0, 0, 9.81, 0, 1.5 * ("LEFT" in request), 0)
+            if "RIGHT" in request:
+                yield n / 100, "right_foot", (0, 0, 9.81, 0, 1.5, 0)
+
+    with XoscEmulator({"left_shank": 100.0, "right_foot": 100.0}) as device:
+        (tmp_path / "c.toml").write_text(toml_text({"sources": device.sources()}))
+        command = gaitstream("check", "c.toml", "--wait", "0.5")
+        with playing(device, wearer()):
+            assert command.wait() == 1
+    assert "right_foot was silent during a turn" in command.stderr
+
+
 def test_a_side_is_confirmed_only_by_a_clear_difference():
     assert judge_side(1.5, 0.2) == "confirmed"
     assert judge_side(0.9, 0.1) == "still"

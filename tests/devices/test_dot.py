@@ -7,6 +7,7 @@ from harness import wait_until
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gaitstream import GaitstreamError
 from gaitstream.sources.dot import protocol, source
 
 FEET = ("left_foot", "right_foot")
@@ -115,3 +116,11 @@ def test_an_error_of_the_bus_library_is_a_sentence(dots, gaitstream):
     command = gaitstream("devices", env={"DBUS_SYSTEM_BUS_ADDRESS": "nonsense"})
     assert command.wait() == 0
     assert command.stderr.startswith("Bluetooth failed (")
+
+
+def test_a_second_program_does_not_take_the_sensors_from_the_first(dots):
+    with probing(*dots.sources()) as probe:
+        watch(probe, all_heard)
+        with pytest.raises(GaitstreamError, match="in use by another"), probing(*dots.sources()):
+            pass
+        assert all_heard(probe.readings())

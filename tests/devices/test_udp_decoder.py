@@ -49,3 +49,9 @@ def test_a_bad_line_is_explained_and_spares_the_others():
 def test_too_many_lines_are_refused():
     with pytest.raises(ValueError):
         decode(UdpDecoder(["range"]), b"range - 1\n" * (MOST_LINES + 1))
+
+
+def test_a_byte_order_mark_or_a_strange_sign_costs_no_other_line():
+    decoder = UdpDecoder(FIELDS)
+    assert decode(decoder, "\ufeffrange 1 0.4\nrange 2 \u221e\n".encode()) == [("range", (0.4,), 1.0)]
+    assert decoder.counts["malformed"] == 1

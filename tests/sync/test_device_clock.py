@@ -180,3 +180,13 @@ def test_no_device_times_break_the_clock(stretches, wrap_s):
             t_device, t_arrival = t_device + device_step, t_arrival + arrival_step
             t = clock.to_host(t_device, t_arrival)
             assert t is None or t <= t_arrival + 0.002
+
+
+@pytest.mark.parametrize(("behind_s", "warned"), [(0.5, True), (0.01, False)])
+def test_a_sensor_that_only_seems_to_share_the_clock_is_named(behind_s, warned):
+    timeline = Timeline([Channel("left_foot", 100.0, "sender"), Channel("right_foot", 100.0, "sender")])
+    for t in np.arange(1, 6, 0.01):
+        timeline.stamp(Sample("left_foot", (), t, t))
+        timeline.stamp(Sample("right_foot", (), t, t - behind_s))
+    texts = [each["text"] for each in timeline.describe()["right_foot"]["warnings"]]
+    assert any("shared_clock = false" in text for text in texts) == warned

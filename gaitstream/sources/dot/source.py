@@ -3,7 +3,8 @@
 import asyncio
 import logging
 import re
-from contextlib import suppress
+import socket
+from contextlib import ExitStack, suppress
 from time import perf_counter
 from typing import Annotated
 
@@ -13,6 +14,7 @@ from pydantic import AfterValidator, field_validator
 from gaitstream.errors import GaitstreamError
 from gaitstream.sources.base import Channel, ImuSite, Source, SourceConfig, each_once
 from gaitstream.sources.dot import protocol
+from gaitstream.sources.dot.claims import claim
 from gaitstream.sources.dot.link import Link
 from gaitstream.sources.dot.scanning import describe, scan
 from gaitstream.sources.threaded import ThreadedSource
@@ -70,6 +72,16 @@ class DotSource(ThreadedSource):
         self._decoder = protocol.DotDecoder()
         self.counts, self.details = self._decoder.counts, self._decoder.details
         self._radio = asyncio.Lock()  # adapters fail at a connection made during a scan, or during another
+        self._claims = ExitStack()
+
+    def open(self) -> socket.socket:
+        for address in self._sites:
+            claim(address, self._claims)
+        return super().open()
+
+    def close(self) -> None:
+        super().close()
+        self._claims.close()
 
     def run(self) -> None:
         asyncio.run(self._serve())

@@ -5,7 +5,7 @@ from collections import deque
 from time import perf_counter
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, PrivateAttr, model_validator
 from serial.tools.list_ports import comports
 
 from gaitstream.errors import GaitstreamError
@@ -36,6 +36,7 @@ class AwindaConfig(SerialConfig):
     rate_hz: int = Field(100, ge=40, le=2000)
     radio_channel: int = Field(11, ge=11, le=25)
     listen_only: bool = False
+    _given_up: set[int] = PrivateAttr(default_factory=set)  # outlives each source
 
     @model_validator(mode="after")
     def _within_the_radios_rate(self) -> Self:
@@ -64,7 +65,7 @@ class AwindaSource(SerialSource):
         self.counts, self.details = self._decoder.counts, self._decoder.details
         self._frames: deque[Frame] = deque()
         self._start_up = StartUp(
-            self, lambda missing: self._name_missing(missing, "undock it, near the station")
+            self, lambda missing: self._name_missing(missing, "undock it, near the station"), config._given_up
         )
         self.patience_s = 4.0  # the rate is measured first
 

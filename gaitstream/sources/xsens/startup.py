@@ -16,6 +16,7 @@ from gaitstream.sources.xsens.xbus import Frame, Id
 STATION, DONGLE = 0x0120_0000, 0x0121_0000
 COUNT_AT, DEVICES_AT, DEVICE_SIZE = 96, 98, 20  # in a configuration
 WAIT_FOR_MTW_S = 30.0
+_WAIT_AGAIN_S = 2.0  # for one that missed the last start-up too: this one may be in mid-walk
 _FAMILY_MASK = 0x8FFF_0000
 _FLOW_CONTROL_FIRMWARE = {STATION: bytes([4, 2, 1]), DONGLE: bytes([4, 3, 2])}  # the first to have it
 _FLOW_CONTROL_DONGLE_HARDWARE = bytes([2, 3])
@@ -39,9 +40,10 @@ class Link(Protocol):
 
 
 class StartUp:
-    """`on_waiting` is told which devices have not joined yet."""
+    """`on_waiting` is told which devices have not joined yet. `given_up` holds those of the last start-up."""
 
-    def __init__(self, link: Link, on_waiting: Callable[[set[int]], None]) -> None:
+    def __init__(self, link: Link, on_waiting: Callable[[set[int]], None], given_up: set[int]) -> None:
+        self._given_up = given_up
         self.in_charge = self.radio_on = False
         self._link = link
         self._on_waiting = on_waiting
@@ -83,8 +85,9 @@ class StartUp:
         self._step("4 (radio off)", Id.DISABLE_RADIO)
         self.radio_on = True
         self._step("5 (radio on)", Id.ENABLE_RADIO, bytes([channel]))
-        self._step("6 (go operational)", Id.SET_OUTPUT)
-        return self._wait_for(set(devices))
+        missing = self._wait_for(set(devices))
+        self._step("7 (go operational)", Id.SET_OUTPUT)  # last, in case it shuts out those yet to join
+        return missing
 
     def _has_flow_control(self, family: int) -> bool:
         firmware = self._step("2 (read the firmware's version)", Id.REQUEST_FIRMWARE)
@@ -99,11 +102,12 @@ class StartUp:
 
     def _wait_for(self, wanted: set[int]) -> set[int]:
         """One flat battery must not keep the others from streaming, so the wait ends."""
-        step, deadline = "7 (wait for the MTw)", perf_counter() + WAIT_FOR_MTW_S
+        step, began = "6 (wait for the MTw)", perf_counter()
         while True:
             joined = set(device_ids(self._step(step, Id.REQUEST_CONFIGURATION)))
             self._on_waiting(wanted - joined)
-            if wanted <= joined or perf_counter() > deadline:
+            patience_s = _WAIT_AGAIN_S if wanted - joined <= self._given_up else WAIT_FOR_MTW_S
+            if wanted <= joined or perf_counter() - began > patience_s:
                 break
             again = perf_counter() + _POLL_S
             while frame := self._link.next_frame(again):
@@ -113,6 +117,8 @@ class StartUp:
             raise self._failure(
                 step, f"none of {id_list(wanted)} joined{others}; undock them, and check the ids"
             )
+        self._given_up.clear()
+        self._given_up.update(wanted - joined)
         return wanted - joined
 
     def _start_wired(self, device: int, devices: Collection[int], rate_hz: int) -> None:
