@@ -1,6 +1,7 @@
 """How kernels are declared, compiled and cached."""
 
 import functools
+import gc
 import hashlib
 import os
 import sys
@@ -90,7 +91,12 @@ class Entry:
             dispatcher = numba.njit(cache=cache is not None, **_OPTIONS)(self._function)
         finally:
             _NUMBA.CACHE_DIR = usual_folder
-        dispatcher.compile(self._signature)
+        usual_thresholds = gc.get_threshold()
+        gc.set_threshold(100_000)  # collections would take a tenth of the compiler's time
+        try:
+            dispatcher.compile(self._signature)
+        finally:
+            gc.set_threshold(*usual_thresholds)
         return dispatcher
 
 
