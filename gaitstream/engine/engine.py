@@ -32,6 +32,7 @@ class Engine:
         self._sensors = layout.checked_sensors(sensors)
         rates = layout.checked_rates(self._sensors, rate_hz)
         self._walker = Walker(rates, layout.checked_side(affected_side), per_sample)
+        self._leads = self._walker.leads
         alone = set(IMU_SITES) - set(self._walker.segments)
         self._imu_trackers = {name: each for name, each in self._walker.trackers.items() if name in alone}
 
@@ -61,6 +62,8 @@ class Engine:
             return out
         side, source, out = tracker.side, tracker.source, []
         while True:
+            lead = self._leads[side]
+            lead.t_shown, lead.shown = now, phase
             known = phase == phase
             out.append(
                 {

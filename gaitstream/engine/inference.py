@@ -1,8 +1,12 @@
 """The engine's hold on a tracker's inference of the other leg."""
 
 import math
+import struct
 from collections.abc import Callable
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from gaitstream.engine.history import History
 from gaitstream.kernels import cycle
@@ -13,8 +17,10 @@ class Inference:
         self._state = state
         self._state["full_step"] = full_step
         self.active = False
-        # (phase, stride_hz, next_ic, next_tc, state)
-        self.shown: Callable[[], tuple[float, float, float, float, int]] = state["shown"].item
+        # (phase, stride_hz, next_ic, next_tc, state). It is read with each sample, and `item` is slow.
+        shown = state["shown"]
+        layout = struct.Struct("".join(shown.dtype[name].char for name in shown.dtype.names))
+        self.shown: Callable[[], tuple[Any, ...]] = partial(layout.unpack, shown.view(np.uint8).data)
 
     def switch(self, active: bool, told: History) -> None:
         if active and not self.active:

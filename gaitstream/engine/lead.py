@@ -21,12 +21,12 @@ class Lead:
         self.source: str | None = None  # "inferred" where no tracker leads and the other leg stands in
         self.inference: Inference | None = None  # that of the other leg's tracker, while it stands in
         self._health = health
-        self._shown: Message | None = None  # the latest phase message
+        self.t_shown, self.shown = -math.inf, math.nan  # the latest phase that went out
         self._phase_source: str | None = None
         self._offset = 0.0
 
-    def choose(self, out: list[Message], t: float) -> None:
-        """Let the best tracker that knows enough lead."""
+    def choose(self, out: list[Message], t: float, data_broken: bool) -> None:
+        """Let the best tracker that knows enough lead. `data_broken` is of the one that led so far."""
         live = [each for each in self.trackers if self._health[each.sensor].word == "ok"]
         best = max(live, key=self._claim, default=None)
         if best and not best.has_phase and self.inference and not math.isnan(self.inference.shown()[0]):
@@ -37,12 +37,14 @@ class Lead:
         self.source = best.source if best else None
         self.leg.sensed = best is not None
         if best is None or not best.tracking:
-            if previous is not None:
+            if previous in live and not data_broken:
+                self.leg.flag("doubtful_rest")  # it only lost track, so the contacts must still alternate
+            elif previous is not None:
                 self.leg.note_break(out)
             return
         missed = sorted((best.time_of(code), cycle.EVENT_NAMES[code]) for code in (cycle.IC, cycle.TC))
         for t_event, name in missed:
-            if t - t_event < CATCH_UP_S:
+            if abs(t - t_event) < CATCH_UP_S:  # its clock may not have been set back yet
                 self.leg.tell(out, name, t_event, best.source, best.strike_angle_deg)
 
     def _claim(self, tracker: Tracker) -> int:
@@ -89,34 +91,35 @@ class Lead:
 
     def phase_message(self, t: float, outcome: cycle.Outcome) -> Message:
         _, state, phase, stride_hz, next_ic, next_tc = outcome
-        self._shown = {
+        phase = self._blend(t, phase, stride_hz)
+        self.t_shown, self.shown = t, phase
+        return {
             "kind": "phase",
             "t": t,
             "side": self.leg.side,
             "source": self.source,
-            "phase": known(self._blend(t, phase, stride_hz)),
+            "phase": known(phase),
             "stride_hz": known(stride_hz),
             "state": cycle.STATE_NAMES[state],
             "next_ic": known(next_ic),
             "next_tc": known(next_tc),
         }
-        return self._shown.copy()
 
     def unknown_phase(self, t: float) -> Message:
         return self.phase_message(t, (0, cycle.UNKNOWN, math.nan, math.nan, math.nan, math.nan))
 
     def _blend(self, t: float, phase: float, stride_hz: float) -> float:
-        last, changed = self._shown, self.source != self._phase_source
+        last, changed = self.shown, self.source != self._phase_source
         self._phase_source = self.source
-        if last is None or last["phase"] is None or math.isnan(phase):
+        if math.isnan(last + phase):
             self._offset = 0.0
             return phase
-        cycles = max(t - last["t"], 0.0) * stride_hz
+        cycles = max(t - self.t_shown, 0.0) * stride_hz
         if changed and cycles < 0.5:
-            self._offset = (last["phase"] + cycles - phase + 0.5) % 1.0 - 0.5
+            self._offset = (last + cycles - phase + 0.5) % 1.0 - 0.5
         elif self._offset:
             # Slower than the phase ever rises, so that it doesn't run backwards.
-            rise = (phase + self._offset - last["phase"] + 0.5) % 1.0 - 0.5
+            rise = (phase + self._offset - last + 0.5) % 1.0 - 0.5
             allowed = min(BLEND_PER_STRIDE * cycles, max(rise, 0.0) / 2 if self._offset > 0 else math.inf)
             self._offset -= math.copysign(min(abs(self._offset), allowed), self._offset)
         return (phase + self._offset) % 1.0
@@ -124,6 +127,8 @@ class Lead:
     @property
     def is_plain(self) -> bool:
         """Whether its source's phase can go out as it is, with nothing to keep an eye on."""
+        if self._offset or self._phase_source not in (self.source, None):
+            return False
         if self.inference:
-            return not self._offset and self._phase_source == "inferred"
-        return len(self.trackers) == 1 and self.tracker is not None and not self._offset
+            return self._phase_source == "inferred"
+        return len(self.trackers) == 1 and self.tracker is not None

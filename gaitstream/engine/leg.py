@@ -11,6 +11,7 @@ from gaitstream.kernels.phase import LONGEST_STRIDE_S
 from gaitstream.messages import Message
 
 SAME_CONTACT_S = 0.2  # two sources time one contact within this
+LATEST_IC_S = 0.5  # no contact is told later than this
 PAUSE_STRIDES = 1.5  # a stance as long as this many of the stride before is a stop, not a slower pace
 
 
@@ -29,6 +30,7 @@ class Leg:
         self._open: Message | None = None  # ended by its ic, and awaiting its length
         self._flags: list[str] = []  # of the stride under way
         self._last_duration = LONGEST_STRIDE_S
+        self._early_mst: tuple[float, str] | None = None  # time and source, until this leg's next ic
 
     def tell(
         self, out: list[Message], name: str, t: float, source: str, strike_angle: float | None = None
@@ -36,6 +38,8 @@ class Leg:
         """Publish an event, unless it is out of turn or was told already."""
         history = self.history
         if not history.admits(name, t):
+            if name == "mst":  # the news of this leg's contact may be slower than the other's lift
+                self._early_mst = (t, source)
             return
         if name in ("ic", "tc"):
             self.give_up_stride(out)
@@ -58,6 +62,10 @@ class Leg:
         out.append(event)
         if name == "tc":
             self.other.tell(out, "mst", t, source if self.other.sensed else "inferred")
+        elif name == "ic" and self._early_mst:
+            (t_single, told_by), self._early_mst = self._early_mst, None
+            if 0.0 <= t_single - t < LATEST_IC_S:
+                self.tell(out, "mst", t_single, told_by)
 
     def note_break(self, out: list[Message]) -> None:
         """No source saw what the leg did for a while."""
@@ -84,7 +92,7 @@ class Leg:
         stride, measures, flags = self._open, tracker.measures(), tracker.flags()
         if stride is None:
             if "length_m" in measures and not flags:
-                self._summary.add_travel(self.side, measures["length_m"])
+                self._summary.add_travel(self.side, measures["length_m"], self.history.t_ic)
             return
         stride.update(measures)
         stride["flags"] += [word for word in flags if word not in stride["flags"]]

@@ -12,6 +12,7 @@ from gaitstream.messages import OTHER_SIDE, SIDES, Message, Stride
 STRAIGHT_DEG = 20.0  # a foot turns less than this in a stride that goes straight on
 STEADY_WITHIN = 0.25  # of the median of the last strides' duration and length
 LONGEST_STEP_S = 3.0  # more between two contacts is a pause
+MOST_TURNS_MISSED = 5  # after more, a leg's means are no longer of this walk
 
 _METRICS = [
     name for name in Stride.__annotations__ if name.endswith(("_s", "_spm", "_pct", "_m", "_mps", "_deg"))
@@ -24,17 +25,18 @@ _metrics_of = itemgetter(*_METRICS)
 class _LegSummary:
     def __init__(self) -> None:
         self.spreads: dict[str, Message] = {}
+        self.turns_missed = 0  # the other leg's strides since this one's last
         self._state = np.zeros(1, spreads.SPREADS)
         self._state["latest"] = math.nan
         self._latest = self._state["latest"][0, : len(_METRICS)]
         self._results = self._state["spreads"][0, : len(_METRICS)]
         self._add_latest = spreads.add_latest.load()
         self._durations, self._lengths = deque[float](maxlen=3), deque[float](maxlen=3)
-        self._t = -math.inf  # the end of the latest stride
+        self.t = -math.inf  # the end of the latest stride
 
     def add(self, stride: Message) -> None:
         """Set the stride's `steady`, and count it in if it is."""
-        under_way, self._t = stride["t_start"] == self._t, stride["t"]  # a walk's first stride speeds up
+        under_way, self.t = stride["t_start"] == self.t, stride["t"]  # a walk's first stride speeds up
         if stride["flags"]:
             return
         same_pace = _is_usual(stride["duration_s"], self._durations)
@@ -70,6 +72,7 @@ class Summary:
         self._reference = affected_side or "left"
         self._legs = {side: _LegSummary() for side in SIDES}
         self._travel: dict[str, float] = {}
+        self._stepped_at, self._counted_to = dict.fromkeys(SIDES, -math.inf), dict.fromkeys(SIDES, -math.inf)
         self._strides = 0
         self._walking_s = 0.0
         self._t_contact = -math.inf
@@ -82,21 +85,34 @@ class Summary:
 
     def start_over(self) -> None:
         """The clock has been set back."""
+        self._stepped_at, self._counted_to = dict.fromkeys(SIDES, -math.inf), dict.fromkeys(SIDES, -math.inf)
         self._t_contact = -math.inf
 
-    def add_travel(self, side: str, metres: float) -> None:
-        """A foot's step, the first of a walk included, which ends no stride."""
-        self._travel[side] = self._travel.get(side, 0.0) + metres
+    def add_travel(self, side: str, metres: float, t: float) -> None:
+        """A foot's step that ends at `t`. The first of a walk is one too, though it ends no stride."""
+        other = OTHER_SIDE[side]
+        other_missed_its_turn = self._stepped_at[other] < self._stepped_at[side]
+        self._stepped_at[side] = t
+        for each in (side, other) if other_missed_its_turn else (side,):  # then this step counts for both
+            if t > self._counted_to[each]:
+                before = self._travel.get(each, 0.0 if each == side else self._travel[side] - metres)
+                self._travel[each], self._counted_to[each] = before + metres, t
 
     def add_stride(self, stride: Message) -> Message:
         """Set the stride's `steady`, count it in, and return the `summary` message."""
         side = stride["side"]
+        own, other = self._legs[side], self._legs[OTHER_SIDE[side]]
         self._strides += 1
         if stride["flags"] in ([], ["pause"]) and stride["length_m"] is not None:
-            self.add_travel(side, stride["length_m"])
-        elif speed := self._legs[side].spreads.get("speed_mps"):
-            self.add_travel(side, speed["mean"] * stride["duration_s"])  # it was still walked
-        self._legs[side].add(stride)
+            self.add_travel(side, stride["length_m"], stride["t"])
+        elif speed := own.spreads.get("speed_mps"):  # it was still walked
+            seconds = stride["t"] - max(stride["t_start"], self._counted_to[side])
+            self.add_travel(side, speed["mean"] * seconds, stride["t"])
+        own.add(stride)
+        own.turns_missed = 0
+        other.turns_missed += stride["t_start"] > other.t
+        if other.turns_missed > MOST_TURNS_MISSED:
+            other.spreads = {}
         return self._message(stride["t"])
 
     def _message(self, t: float) -> Message:

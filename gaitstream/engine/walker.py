@@ -57,7 +57,7 @@ class Walker:
         }
         summary = Summary(affected_side)
         legs = {side: Leg(side, summary) for side in SIDES}
-        self._leads: dict[str, Lead] = {}
+        self.leads: dict[str, Lead] = {}
         for side, leg in legs.items():
             leg.other = legs[OTHER_SIDE[side]]
             if side in self._joints:
@@ -68,9 +68,9 @@ class Walker:
             if self._rangefinder:
                 leg.contributors.append(partial(self._rangefinder.add_step_length, other=leg.other.history))
             own = [each for each in self.trackers.values() if each.side == side]
-            self._leads[side] = Lead(leg, own, self._watch.health)
+            self.leads[side] = Lead(leg, own, self._watch.health)
         by_range = {each.side: each for each in self.trackers.values() if each.source == "range"}
-        self._range_sides = RangeSides(self._leads, by_range) if by_range else None
+        self._range_sides = RangeSides(self.leads, by_range) if by_range else None
         for tracker in by_range.values():
             self._watch.give_up(tracker)  # until it has the leg's rhythm
 
@@ -136,7 +136,7 @@ class Walker:
     def _follow_range_leg(
         self, out: list[Message], tracker: Tracker, t: float, outcome: cycle.Outcome
     ) -> None:
-        lead = self._leads[tracker.side]
+        lead = self.leads[tracker.side]
         if tracker.has_phase:
             self.follow(out, tracker, t, outcome)
         elif self._watch.give_up(tracker):
@@ -183,7 +183,7 @@ class Walker:
 
     def follow(self, out: list[Message], tracker: Tracker, t: float, outcome: cycle.Outcome) -> None:
         """Publish what one sample of a tracker's sensor brought about."""
-        news, lead, other = outcome[0], self._leads[tracker.side], self._leads[OTHER_SIDE[tracker.side]]
+        news, lead, other = outcome[0], self.leads[tracker.side], self.leads[OTHER_SIDE[tracker.side]]
         inferred = tracker.inference.active  # when the kernel ran
         if news & _SENSOR_NEWS or not tracker.alone:
             t = t if math.isfinite(t) else tracker.t
@@ -202,7 +202,7 @@ class Walker:
                 out.append(other.phase_message(t, other.inference.outcome()))
 
     def _keep_watch(self, out: list[Message], tracker: Tracker, t: float, news: int) -> None:
-        lead = self._leads[tracker.side]
+        lead = self.leads[tracker.side]
         changed = self._watch.hear(tracker, t, news)
         if news & cycle.SET_BACK and (lead.tracker is tracker or lead.tracker is None):
             lead.leg.start_over(out)
@@ -210,14 +210,14 @@ class Walker:
         # Only sensors of one leg judge each other: a foot's events depend on no other leg's data.
         changed |= self._watch.notice_silence(lead.trackers, t)
         if changed or (news and (len(lead.trackers) > 1 or lead.tracker is None)):
-            self._rearrange(out, lead, t)
+            self._rearrange(out, lead, t, bool(news & cycle.DATA_BROKEN))
 
-    def _rearrange(self, out: list[Message], lead: Lead, t: float) -> None:
+    def _rearrange(self, out: list[Message], lead: Lead, t: float, data_broken: bool = False) -> None:
         """Choose the leg's source anew, and say what changed."""
-        had_source = {side: each.source is not None for side, each in self._leads.items()}
-        lead.choose(out, t)
-        for side, each in self._leads.items():
-            seen = self._leads[OTHER_SIDE[side]].tracker
+        had_source = {side: each.source is not None for side, each in self.leads.items()}
+        lead.choose(out, t, data_broken)
+        for side, each in self.leads.items():
+            seen = self.leads[OTHER_SIDE[side]].tracker
             awaited = any(self._watch.health[own.sensor].word == "waiting" for own in each.trackers)
             each.infer_from(seen.inference if seen and each.tracker is None and not awaited else None)
             if had_source[side] and each.source is None and self._per_sample:
@@ -229,13 +229,13 @@ class Walker:
     def _tell_status(self, out: list[Message], t: float) -> None:
         for joints in self._joints.values():
             joints.note_losses(out, {name for name in self._watch.worn if not self._watch.is_ok(name)})
-        self._watch.tell(out, t, {side: lead.source for side, lead in self._leads.items()})
+        self._watch.tell(out, t, {side: lead.source for side, lead in self.leads.items()})
 
     def advance(self, t: float) -> list[Message]:
         out: list[Message] = []
         if not math.isfinite(t):
             return out
-        for lead in self._leads.values():
+        for lead in self.leads.values():
             changes = [self._watch.notice_absence(each, t) for each in lead.trackers]
             if any(changes):
                 self._rearrange(out, lead, t)
@@ -249,6 +249,6 @@ class Walker:
 
     def flush(self) -> list[Message]:
         out: list[Message] = []
-        for lead in self._leads.values():
+        for lead in self.leads.values():
             lead.leg.give_up_stride(out)
         return out

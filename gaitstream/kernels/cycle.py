@@ -18,6 +18,7 @@ UNKNOWN, STILL, STANCE, SWING = range(len(STATE_NAMES))
 
 FLAG_NAMES = ("gap", "clipped", "doubtful_rest")
 GAP, CLIPPED, DOUBTFUL_REST = (1 << bit for bit in range(len(FLAG_NAMES)))
+HARMLESS_GAP_S = 0.055
 
 # What a sample brought about, as bits. The lowest ones are the events, in the order of their codes.
 STRIDE_CLOSED, TRACK_LOST, DATA_BROKEN, PROBLEMS_CHANGED, SKIPPED, SET_BACK = (
@@ -46,6 +47,7 @@ CYCLE = record(
     seen=int,  # events since the last ic, as bits
     strike_angle_deg=float,  # at the latest ic
     flags=int,  # of the stride under way
+    t_gap=float,  # the end of the latest hole that was bridged
     closed_flags=int,
     closed=MEASURES,  # of the stride that ended at the latest ic
     problems=int,
@@ -72,6 +74,7 @@ def lose_track(cycle: State, data_broken: bool) -> None:
     forget_stride(cycle.phase)
     for event in range(len(EVENT_NAMES)):
         cycle.t_event[event] = -math.inf
+    cycle.t_gap = -math.inf
     cycle.state = UNKNOWN
     cycle.seen = 0
     cycle.news |= TRACK_LOST | (DATA_BROKEN if data_broken else 0)
@@ -103,9 +106,20 @@ def report(cycle: State, event: int, t: float, now: float) -> None:
 
 
 @kernel
+def note_gap(cycle: State, t: float, dt: float) -> bool:
+    """Flag the stride if the hole before the sample at `t` is long enough to matter. Returns whether."""
+    if dt <= HARMLESS_GAP_S:
+        return False
+    cycle.flags |= GAP
+    cycle.t_gap = t
+    return True
+
+
+@kernel
 def close_stride(cycle: State) -> None:
     """`cycle.closed` is filled in for the stride that ended at the latest `ic`. Call before the next `tc`."""
-    cycle.closed_flags, cycle.flags = cycle.flags, 0
+    cycle.closed_flags = cycle.flags
+    cycle.flags = GAP if cycle.t_gap >= cycle.t_event[IC] else 0  # that hole is in the next stride too
     cycle.news |= STRIDE_CLOSED
 
 

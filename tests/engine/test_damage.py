@@ -132,3 +132,19 @@ def test_any_garbage_is_survived(seed, size):
     table = rows()
     table[200:500, 1:] = np.random.default_rng(seed).normal(0, size, (300, 6))
     assert_right_from(feed(table), 5 + (10 if size > 10 else 0) + 3 * STRIDE_S)
+
+
+@pytest.mark.parametrize("after_s", [-0.05, 0.02])
+def test_a_hole_at_a_contact_flags_the_stride_that_it_begins(after_s):
+    table, t_ic = rows(), cached_walk().times("ic", "right")[7]
+    said = feed(table[np.abs(table[:, 0] - t_ic - after_s - 0.045) > 0.045])
+    [stride] = [m for m in pick(said, "stride") if abs(m["t_start"] - t_ic) < 0.2]
+    assert "gap" in stride["flags"]
+
+
+def test_a_sensor_that_froze_in_a_stance_leaves_no_bias_behind():
+    table, t_flat = rows(), cached_walk().times("ff", "right")[5] + 0.1
+    inside = (table[:, 0] >= t_flat) & (table[:, 0] < t_flat + 2.5)
+    table[inside, 1:] = table[inside][0, 1:] + [0, 0, 0, 0.1, 0.15, 0.1]
+    later = [m for m in pick(feed(table), "stride") if t_flat + 2.5 + 3 * STRIDE_S < m["t"] < 19.5]
+    assert len(later) > 3 and max(abs(m["heading_change_deg"]) for m in later) < 2

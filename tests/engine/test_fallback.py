@@ -81,3 +81,55 @@ def test_with_nothing_left_the_phase_is_unknown():
 def test_a_layout_that_can_give_nothing_is_refused_with_those_that_work(sensors):
     with pytest.raises(ValueError, match=r"foot or a shank.*angles.*range"):
         Engine(sensors)
+
+
+def test_a_clock_that_is_set_back_brings_no_event_from_the_future():
+    sensors = ["right_foot", "right_shank"]
+    samples = list(cached_walk("healthy", 8).samples(sensors))
+    said = run([(site, t + 100, *rest) for site, t, *rest in samples] + samples, sensors)
+    assert all(m["t"] <= m["at"] for m in pick(said, "event"))
+
+
+def test_contacts_alternate_after_a_leg_was_held_up():
+    angles = cached_walk().angles["right"]
+    held = np.searchsorted(angles.t, cached_walk().times("tc", "right")[5] + 0.15)
+    order = [*range(held), *[held] * 300, *range(held, len(angles.t))]
+    shiver = np.random.default_rng(0).normal(0, 0.05, (2, len(order)))
+    hip, knee = angles.hip[order] + shiver[0], angles.knee[order] + shiver[1]
+    said = Engine(["right_angles"]).push_angles("right", np.arange(len(order)) / 100, hip, knee)
+    contacts = [m["name"] for m in pick(said, "event", side="right") if m["name"] in ("ic", "tc")]
+    assert len(contacts) > 25 and all(a != b for a, b in itertools.pairwise(contacts))
+
+
+@pytest.mark.parametrize("dies", [9.0, 9.3, 9.6])
+def test_a_hand_over_is_the_same_for_single_samples_and_for_blocks(dies):
+    walk = cached_walk("hemiparetic", 24, uwb_errors=True)
+    singles = [each for each in walk.samples(FEET) if not (each[0] == FEET[1] and dies < each[1] < RETURNS)]
+    engines = Engine(FEET), Engine(FEET)
+    for site, t, acc, gyr in singles:
+        single = engines[0].push(site, t, acc, gyr) + engines[0].advance(t)
+        assert single == engines[1].push(site, [t], [acc], [gyr]) + engines[1].advance(t)
+
+
+@pytest.mark.parametrize(("dies", "returns"), [(6, 99), (9, 10.5), (6, 16), (-1, 12)])
+def test_the_distance_holds_while_a_foot_is_away(dies, returns):
+    walk = cached_walk("healthy", 24, uwb_errors=True)
+    samples = (each for each in walk.samples(FEET) if not (each[0] == FEET[1] and dies < each[1] < returns))
+    whole, broken = (pick(run(each, advance=True), "summary")[-1] for each in (walk, samples))
+    assert broken["distance_m"] == pytest.approx(whole["distance_m"], abs=1.0)
+    assert bool(broken["right"]) == bool(broken["symmetry_pct"]) == (returns < 24)
+
+
+def test_mid_stance_waits_for_a_contact_that_comes_over_a_slow_link():
+    walk = cached_walk()
+    said = run(sorted(walk.samples(FEET), key=lambda each: each[1] + 0.2 * (each[0] == "right_foot")))
+    errors(times(said, "mst", "right"), times(said, "tc", "left"), 4, 19, within=1e-6)
+
+
+def test_the_distance_holds_when_one_foots_whole_walk_comes_first():
+    walk, engine = cached_walk(), Engine(FEET, per_sample=False)
+    said = [
+        m for site in FEET for imu in [walk.imu[site]] for m in engine.push(site, imu.t, imu.acc, imu.gyr)
+    ]
+    last, in_turn = pick(said, "summary")[-1], pick(run(walk), "summary")[-1]
+    assert last["distance_m"] == pytest.approx(in_turn["distance_m"], abs=1.0) and last["symmetry_pct"]

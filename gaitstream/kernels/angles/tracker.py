@@ -11,7 +11,6 @@ from gaitstream.kernels.compiling import FLOAT, State, entry, kernel, record
 from gaitstream.kernels.cycle import (
     CYCLE,
     FF,
-    GAP,
     HO,
     IC,
     MSW,
@@ -22,6 +21,7 @@ from gaitstream.kernels.cycle import (
     close_stride,
     has_seen,
     lose_track,
+    note_gap,
     outcome,
     report,
     start_cycle,
@@ -49,7 +49,6 @@ SEATED_HIP_DEG, SEATED_KNEE_DEG = 75.0, 90.0  # level walking stays some 20 degr
 STRAIGHT_DEG = 25.0  # a walker's hip and knee get straighter in each stride; a cyclist's never do
 DORSIFLEXION_DEG = 15.0  # all that an ankle gives in stance
 LONGEST_SWING_S = 2.0
-HARMLESS_GAP_S = 0.055
 
 ANGLES = record(
     cycle=CYCLE,
@@ -99,8 +98,7 @@ def step(states: State, t: float, hip: float, knee: float) -> Outcome:
         leg.t_rear = -math.inf  # a swing may be under way
     elif verdict != SKIP:
         follow_reach(reach, line.dt, line.period, hip, knee, max(leg.pace, SLOWEST_PACE))
-        if line.dt > HARMLESS_GAP_S:
-            leg.cycle.flags |= GAP
+        note_gap(leg.cycle, t, line.dt)
         _watch_posture(leg, t, hip, knee)
         if leg.stage == SWINGING:
             _swing(leg, t)
@@ -116,7 +114,7 @@ def _watch_posture(leg: State, t: float, hip: float, knee: float) -> None:
     if hip > SEATED_HIP_DEG or knee > SEATED_KNEE_DEG:
         leg.seated, leg.t_upright = True, -math.inf
         if leg.stage != WAITING:
-            lose_track(leg.cycle, True)
+            lose_track(leg.cycle, False)
             _wait(leg, t)
     elif leg.seated:
         leg.seated = hip > STRAIGHT_DEG
@@ -268,7 +266,7 @@ def _swing(leg: State, t: float) -> None:
         if far:
             pass_landmark(cycle.phase, TURNS_BACK, then)
     if then - leg.t_rear > LONGEST_SWING_S:
-        lose_track(cycle, True)
+        lose_track(cycle, False)
         _wait(leg, t)
     elif not math.isnan(leg.t_stalled) and (reach.knee < STRAIGHT_DEG or _knee_opens(leg)):
         _look_for_contact(leg, t, travel, far)

@@ -3,6 +3,8 @@
 import math
 
 from gaitstream.kernels.compiling import State, kernel, record
+from gaitstream.kernels.cycle import IC
+from gaitstream.kernels.screening import LONGEST_BRIDGE_S
 from gaitstream.kernels.strapdown import LARGEST_BIAS, learn_bias_from_stillness, set_bias
 from gaitstream.kernels.vectors import (
     VECTOR,
@@ -99,6 +101,13 @@ def _watch_stillness(rest: State, nav: State, dt: float, gyr: Vector) -> None:
         learn_bias_from_stillness(nav, steady, smoothing(dt, 0.3))
         rest.has_stood |= rest.still_s > 2.0 * STILL_AFTER_S
     put(rest.steady_gyr, steady)
+
+
+@kernel
+def doubt_stillness(rest: State, cycle: State, screen: State) -> None:
+    """A sensor that freezes in a stance seems to stand, and its last rate would be learned as bias."""
+    if screen.repeated_s > LONGEST_BRIDGE_S and cycle.t_event[IC] > -math.inf:
+        rest.still_s = 0.0
 
 
 @kernel

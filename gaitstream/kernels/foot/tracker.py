@@ -7,7 +7,6 @@ from gaitstream.kernels.cycle import (
     CLIPPED,
     DOUBTFUL_REST,
     FF,
-    GAP,
     HO,
     IC,
     STILL,
@@ -16,6 +15,7 @@ from gaitstream.kernels.cycle import (
     Outcome,
     close_stride,
     lose_track,
+    note_gap,
     outcome,
     report,
     start_cycle,
@@ -30,7 +30,14 @@ from gaitstream.kernels.foot.axes import (
     toe_axis,
     walking_axis,
 )
-from gaitstream.kernels.foot.rest import begin_stance, end_stance, quiet_limit, restart_rest, watch_rest
+from gaitstream.kernels.foot.rest import (
+    begin_stance,
+    doubt_stillness,
+    end_stance,
+    quiet_limit,
+    restart_rest,
+    watch_rest,
+)
 from gaitstream.kernels.foot.state import FOOT, LANDING, SEEKING, STANDING, SWINGING
 from gaitstream.kernels.foot.trajectory import (
     POINTS,
@@ -77,7 +84,6 @@ LONGEST_UNREST_S = 1.5  # on the ground
 MEASURED_AFTER_S = 0.1  # of rest
 USUAL_SENSOR_HEIGHT_M = 0.06
 CARRIED_ACCELERATION = 3.0  # m/s^2: more than a resting foot shows through any likely tilt error
-HARMLESS_GAP_S = 0.055
 HARMLESS_CLIPPING_S = 0.025
 
 
@@ -117,12 +123,13 @@ def _step(foot: State, t: float, acc: Vector, gyr: Vector) -> Outcome:
     elif verdict != SKIP:
         dt = screen.timeline.dt
         watch_rest(foot.rest, foot.nav, t, dt, acc, gyr)
+        doubt_stillness(foot.rest, foot.cycle, screen)
         if foot.stage == SEEKING:
             _look_for_rest(foot, t, gyr)
         else:
             integrate(foot.nav, dt, acc, gyr)
             remember_pose(foot.path, foot.nav, t)
-            _note_damage(foot, dt)
+            _note_damage(foot, t, dt)
             if foot.stage == SWINGING:
                 _swing(foot, t, dt)
             elif foot.stage == LANDING:
@@ -170,9 +177,8 @@ def _begin_standing(foot: State, t: float) -> None:
 
 
 @kernel
-def _note_damage(foot: State, dt: float) -> None:
-    if dt > HARMLESS_GAP_S:
-        foot.cycle.flags |= GAP
+def _note_damage(foot: State, t: float, dt: float) -> None:
+    note_gap(foot.cycle, t, dt)
     if foot.screen.clipped:
         foot.clipped_s += dt
         if foot.clipped_s > HARMLESS_CLIPPING_S:

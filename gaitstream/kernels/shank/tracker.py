@@ -6,7 +6,6 @@ from gaitstream.kernels.compiling import COLUMN, FLOAT, INT, ROWS, State, entry,
 from gaitstream.kernels.cycle import (
     CLIPPED,
     DOUBTFUL_REST,
-    GAP,
     HO,
     IC,
     STANCE,
@@ -15,11 +14,12 @@ from gaitstream.kernels.cycle import (
     Outcome,
     close_stride,
     lose_track,
+    note_gap,
     outcome,
     report,
     start_cycle,
 )
-from gaitstream.kernels.foot.rest import restart_rest, watch_rest
+from gaitstream.kernels.foot.rest import doubt_stillness, restart_rest, watch_rest
 from gaitstream.kernels.screening import RESTART, SKIP, screen_imu, start_timeline
 from gaitstream.kernels.shank import contacts, footing
 from gaitstream.kernels.shank.ankle import circling, follow_ankle, restart_ankle
@@ -59,7 +59,6 @@ MEASURED_FROM_S, MEASURED_BY_S = 0.3, 0.8  # after contact
 LOWEST_LIFT_M = -0.04  # an ankle further below its rest is not lifting, even with drift
 FASTEST_SINKING = -0.3  # m/s: likewise
 HIGHEST_STAIR_M = 0.22
-HARMLESS_GAP_S = 0.055
 HARMLESS_CLIPPING_S = 0.025
 
 
@@ -100,6 +99,7 @@ def _step(shank: State, t: float, acc: Vector, gyr: Vector) -> Outcome:
     elif verdict != SKIP:
         dt = screen.timeline.dt
         watch_rest(shank.rest, shank.nav, t, dt, acc, gyr)
+        doubt_stillness(shank.rest, shank.cycle, screen)
         in_stance = finds_stance(shank.calm, shank.rest, t, dt, acc, gyr)
         if shank.stage == SEEKING:
             if in_stance:
@@ -107,7 +107,7 @@ def _step(shank: State, t: float, acc: Vector, gyr: Vector) -> Outcome:
         else:
             integrate(shank.nav, dt, acc, gyr)
             follow_ankle(shank, dt)
-            _note_damage(shank, dt)
+            _note_damage(shank, t, dt)
             if in_stance and _has_gone_astray(shank):
                 _recover(shank, t)
             elif shank.stage == SWINGING:
@@ -185,11 +185,10 @@ def _begin_standing(shank: State) -> None:
 
 
 @kernel
-def _note_damage(shank: State, dt: float) -> None:
+def _note_damage(shank: State, t: float, dt: float) -> None:
     """Flag the stride. A turn of 1 rad/s may have gone unseen, which the next stance must be free to mend."""
     nav = shank.nav
-    if dt > HARMLESS_GAP_S:
-        shank.cycle.flags |= GAP
+    if note_gap(shank.cycle, t, dt):
         nav.cov_aa += (GRAVITY * dt) ** 2
         nav.cov_vv += (0.5 * GRAVITY * dt) ** 2
     if shank.screen.clipped:
