@@ -11,7 +11,7 @@ from gaitstream import GaitstreamError
 from gaitstream.bench import latency, rig
 from gaitstream.bench.traffic import TWO_FEET, traffic
 
-ROUNDS = 2
+ROUNDS = 4  # the options take turns, as the machine's own speed wanders
 LAST_CPU = max(os.sched_getaffinity(0))
 # It ends by itself if this program is killed.
 BUSY = "import os\nparent = os.getppid()\nwhile os.getppid() == parent: sum(range(100_000))"

@@ -1,6 +1,6 @@
 """How many walkers one core holds: a service for each, with two feet at 100 Hz, joined by a hub. Linux.
 
-python benchmarks/walkers.py [--walkers 1 8 16 24 32 40] [--seconds 10]
+python benchmarks/walkers.py [--walkers 1 8 12 16] [--seconds 10]
 
 The services share one core. The sensors, the hub and the subscriber have the others.
 """
@@ -55,7 +55,7 @@ def measure(walkers, folder, cpus):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--walkers", type=int, nargs="+", default=[1, 8, 16, 24, 32, 40])
+    parser.add_argument("--walkers", type=int, nargs="+", default=[1, 8, 12, 16])
     parser.add_argument("--seconds", type=float, default=10)
     arguments = parser.parse_args()
     cpus = os.sched_getaffinity(0)
