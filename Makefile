@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/gaitstream demo $(ARGS)
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 -ra $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -ra $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
