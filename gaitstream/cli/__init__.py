@@ -30,6 +30,7 @@ from gaitstream.cli import (
     run,
     validate,
 )
+from gaitstream.cli.notes import as_text
 from gaitstream.errors import GaitstreamError
 
 COMMANDS = [
@@ -86,4 +87,4 @@ def main() -> None:
     try:
         app(prog_name="gaitstream")
     except GaitstreamError as error:
-        sys.exit(str(error))
+        sys.exit(as_text(str(error)))

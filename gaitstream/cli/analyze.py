@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
+from gaitstream.cli.notes import print_notes
 from gaitstream.cli.options import (
     AccUnit,
     AffectedSide,
@@ -50,8 +51,8 @@ def analyze(
             batch.analyze_all(jobs, out, progress) if several else {jobs[0].name: analyze(jobs[0], progress)}
         )
     for name, outcome in outcomes.items():
-        for line in [str(outcome)] if isinstance(outcome, GaitstreamError) else outcome.notes:
-            print(f"{name}: {line}" if several else line, file=sys.stderr)
+        lines = [str(outcome)] if isinstance(outcome, GaitstreamError) else outcome.notes
+        print_notes(f"{name}: {line}" if several else line for line in lines)
         if not isinstance(outcome, GaitstreamError):
             print(f"{name}: {_in_short(outcome.summary)}")
     sensors = [each.sensors for each in outcomes.values() if not isinstance(each, GaitstreamError)]

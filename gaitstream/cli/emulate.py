@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from gaitstream.cli.notes import print_notes
 from gaitstream.cli.options import (
     AccUnit,
     AngleUnit,
@@ -87,8 +88,7 @@ def _recorded(
     from gaitstream import files
 
     recording = files.read(path, **reading)
-    for note in recording.notes:
-        print(note, file=sys.stderr)
+    print_notes(recording.notes)
     held = ", ".join(recording.rates)
     if missing := [name for name in wanted if name not in recording.rates]:
         raise GaitstreamError(f"{path} has no {missing[0]}; choose from {held}.")

@@ -1,10 +1,10 @@
 import math
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from gaitstream.cli.notes import print_notes
 from gaitstream.cli.options import (
     AccUnit,
     AngleUnit,
@@ -67,8 +67,7 @@ def validate(
     with progress_bar("Validating") as progress:
         result = validate(recording, truth, offset, fit_offset, spans, progress)
     validation_report.write(out, result)
-    for note in result.notes:
-        print(note, file=sys.stderr)
+    print_notes(result.notes)
     print(f"Against {result.source}. {validation_report.offset_sentence(result)}")
     _print_table(*validation_report.event_table(result))
     _print_table(*validation_report.metric_table(result))

@@ -90,7 +90,7 @@ class Table:
         gap = None if delimiter == " " else delimiter
         try:
             if where:
-                lines = [line for line in lines if line.split(gap)[where[0]].strip() == where[1]]
+                lines = [line for line in lines if _bare(line.split(gap)[where[0]]) == where[1]]
             if self.decimal == ",":
                 lines = [line.replace(",", ".") for line in lines]
             if not lines:
@@ -196,4 +196,8 @@ def _split(line: str, delimiter: str) -> list[str]:
         cells = next(csv.reader([line.strip("\n")], delimiter=delimiter, skipinitialspace=True), [])
     else:
         cells = line.split(None if delimiter == " " else delimiter)
-    return [cell.strip().strip("\x1a\0\ufeff") for cell in cells]
+    return [_bare(cell) for cell in cells]
+
+
+def _bare(cell: str) -> str:
+    return cell.strip().strip("\x1a\0\ufeff")

@@ -73,3 +73,15 @@ def test_the_files_of_one_walk_given_singly_earn_a_hint(gaitstream, tmp_path):
     command = gaitstream("analyze", *(tmp_path / "walk").iterdir(), "--out", "out")
     assert command.wait() == 0
     assert "give their folder instead" in command.stderr
+
+
+@pytest.mark.parametrize("renamed", [["right_foot"], ["left_foot", "right_foot"]], ids=["note", "error"])
+def test_control_codes_in_a_file_do_not_reach_the_terminal(gaitstream, tmp_path, renamed):
+    export_files.long(simulate("healthy", 3), tmp_path)
+    (path,) = tmp_path.glob("*.csv")
+    for number, sensor in enumerate(renamed):
+        path.write_text(path.read_text().replace(sensor, f"\x1b[2Junit{number}"))
+    command = gaitstream("analyze", path, "--out", "out")
+    command.wait()
+    assert r"\x1b[2Junit0" in command.stderr
+    assert "\x1b" not in command.stderr + command.stdout

@@ -144,6 +144,13 @@ def test_what_is_ambiguous_names_the_cause_and_the_flag(tmp_path, written, messa
         assert np.allclose(t, IMU.t) and np.allclose(values.T, signals(IMU), atol=1e-4)
 
 
+def test_labels_padded_with_nul_keep_their_rows(tmp_path):
+    export_files.long(WALK, tmp_path)
+    (path,) = tables_in(tmp_path)
+    path.write_text(path.read_text().replace("left_foot", "left_foot\0\0", 5))
+    assert_is_the_walk(read(path))
+
+
 def test_damaged_rows_are_left_out_and_counted(tmp_path):
     path = left_foot(tmp_path)
     lines = path.read_text().splitlines()
